@@ -1,0 +1,19 @@
+/* Removing a channel's mean. */
+
+/* `out` may be `samples`. */
+static void subtract(const float *samples, ptrdiff_t length, float value, float *out) {
+    EACH_VECTOR(length, store(out + i, live, load(samples + i, live, ZERO) - value););
+}
+
+/* Means here and elsewhere are summed about the first sample: that is exact for a resting
+   sensor, and keeps float32 accurate over long windows. */
+INLINE float mean_of(const float *samples, ptrdiff_t length) {
+    floats total = ZERO;
+    EACH_VECTOR(length, total += load_less(samples + i, live, samples[0]););
+    return samples[0] + sum(total) * (1.0f / length);
+}
+
+static void center(const float *samples, ptrdiff_t length, float *out) {
+    const float mean = mean_of(samples, length);
+    subtract(samples, length, isfinite(mean) ? mean : NAN, out);
+}

@@ -1,0 +1,34 @@
+/* Types and helpers that do not depend on the instruction set. They use the vector
+   extensions of GCC and Clang, which become SSE2 on x86-64 and NEON on ARM. */
+#include <math.h>
+#include <string.h>
+
+#include "isa.h"
+
+#define INLINE static inline __attribute__((always_inline))
+#define VECTOR(type, lanes) type __attribute__((vector_size(sizeof(type) * (lanes))))
+
+typedef VECTOR(float, 4) quad;
+typedef VECTOR(int32_t, 4) quad_mask;
+
+#ifdef __clang__
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (quad_mask){__VA_ARGS__})
+#endif
+
+INLINE quad quad_select(quad_mask mask, quad yes, quad no) {
+    return (quad)((mask & (quad_mask)yes) | (~mask & (quad_mask)no));
+}
+
+INLINE quad quad_min(quad a, quad b) { return quad_select(a < b, a, b); }
+INLINE quad quad_max(quad a, quad b) { return quad_select(a > b, a, b); }
+
+INLINE void quad_transpose(quad q[4]) {
+    quad low01 = SHUFFLE(q[0], q[1], 0, 4, 1, 5), high01 = SHUFFLE(q[0], q[1], 2, 6, 3, 7);
+    quad low23 = SHUFFLE(q[2], q[3], 0, 4, 1, 5), high23 = SHUFFLE(q[2], q[3], 2, 6, 3, 7);
+    q[0] = SHUFFLE(low01, low23, 0, 1, 4, 5);
+    q[1] = SHUFFLE(low01, low23, 2, 3, 6, 7);
+    q[2] = SHUFFLE(high01, high23, 0, 1, 4, 5);
+    q[3] = SHUFFLE(high01, high23, 2, 3, 6, 7);
+}

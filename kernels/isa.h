@@ -1,0 +1,52 @@
+/* What the Cython code sees of one instruction set: a table of inner loops. */
+#ifndef FASTHAR_ISA_H
+#define FASTHAR_ISA_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    BLOCK = 256, /* grid points located and blended at a time, so that they stay in L1 */
+    BINS = 10,
+    FEATURES = 10 + 3 * BINS,
+};
+
+/* Stamps, read as positions on a grid whose points are the integers. */
+typedef struct {
+    const double *seconds;      /* one of these two is NULL */
+    const int64_t *nanoseconds;
+    double origin_seconds;
+    int64_t origin_nanoseconds;
+    double scale;               /* grid points per unit of time */
+    ptrdiff_t size;
+    ptrdiff_t cursor;           /* the stamps up to here are known to be in order */
+} Clock;
+
+/* For each grid point, the sample before it and the weight of the sample after it.
+   The spare room takes the overshoot of a vector store. */
+typedef struct {
+    int64_t before[BLOCK + 16];
+    float weight[BLOCK + 16];
+} Located;
+
+typedef struct {
+    int (*locate)(Clock *clock, ptrdiff_t first, ptrdiff_t count, Located *located);
+    int (*rest_in_order)(const Clock *clock);
+    void (*blend)(const float *values, ptrdiff_t rows, ptrdiff_t channels,
+                  const Located *located, ptrdiff_t count, float *out);
+    void (*blend_planar)(const float *values, ptrdiff_t rows, ptrdiff_t channels,
+                         const Located *located, ptrdiff_t count, float *out, ptrdiff_t stride);
+    void (*transpose)(const float *values, ptrdiff_t rows, ptrdiff_t channels, float *out);
+    void (*orient)(const float *window, ptrdiff_t stride, ptrdiff_t channels, ptrdiff_t length,
+                   float *out);
+    void (*center)(const float *row, ptrdiff_t length, float *out);
+    void (*subtract)(const float *row, ptrdiff_t length, float value, float *out);
+    void (*features)(const float *window, ptrdiff_t length, float *out);
+} Isa;
+
+/* Each is NULL where the processor, or the build, lacks the instructions. */
+const Isa *fasthar_baseline(void);
+const Isa *fasthar_avx2(void);
+const Isa *fasthar_avx512(void);
+
+#endif

@@ -1,0 +1,34 @@
+from libc.stdint cimport int64_t
+
+
+cdef extern from "isa.h" nogil:
+    enum: BLOCK, FEATURES
+
+    ctypedef struct Clock:
+        const double *seconds
+        const int64_t *nanoseconds
+        double origin_seconds
+        int64_t origin_nanoseconds
+        double scale
+        Py_ssize_t size
+        Py_ssize_t cursor
+
+    ctypedef struct Located:
+        pass
+
+    ctypedef struct Isa:
+        bint locate(Clock *, Py_ssize_t, Py_ssize_t, Located *) noexcept nogil
+        bint rest_in_order(const Clock *) noexcept nogil
+        void blend(const float *, Py_ssize_t, Py_ssize_t, const Located *, Py_ssize_t,
+                   float *) noexcept nogil
+        void blend_planar(const float *, Py_ssize_t, Py_ssize_t, const Located *, Py_ssize_t,
+                          float *, Py_ssize_t) noexcept nogil
+        void transpose(const float *, Py_ssize_t, Py_ssize_t, float *) noexcept nogil
+        void orient(const float *, Py_ssize_t, Py_ssize_t, Py_ssize_t, float *) noexcept nogil
+        void center(const float *, Py_ssize_t, float *) noexcept nogil
+        void subtract(const float *, Py_ssize_t, float, float *) noexcept nogil
+        void features(const float *, Py_ssize_t, float *) noexcept nogil
+
+    const Isa *fasthar_baseline()
+    const Isa *fasthar_avx2()
+    const Isa *fasthar_avx512()

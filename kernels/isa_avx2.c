@@ -1,0 +1,91 @@
+/* Eight lanes, with AVX2 and FMA. isa_baseline.c says what each primitive does. */
+#include "common.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((target("avx2,fma,popcnt"))), apply_to = function)
+#else
+#pragma GCC push_options
+#pragma GCC target("avx2,fma,popcnt")
+#endif
+
+#include "avx.h"
+
+enum { LANES = 8, STAMPS = 4 };
+typedef __m256 floats;
+typedef __m256d doubles;
+
+INLINE floats splat(float x) { return _mm256_set1_ps(x); }
+INLINE floats muladd(floats a, floats b, floats c) { return _mm256_fmadd_ps(a, b, c); }
+INLINE floats smaller(floats a, floats b) { return _mm256_min_ps(a, b); }
+INLINE floats larger(floats a, floats b) { return _mm256_max_ps(a, b); }
+INLINE floats root(floats x) { return _mm256_sqrt_ps(x); }
+
+INLINE floats load(const float *from, int live, floats fill) {
+    if (live == LANES) return _mm256_loadu_ps(from);
+    const __m256i mask =
+        _mm256_cmpgt_epi32(_mm256_set1_epi32(live), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+    return _mm256_blendv_ps(fill, _mm256_maskload_ps(from, mask), _mm256_castsi256_ps(mask));
+}
+
+/* A partial store goes in pieces, because AVX2's masked store is very slow on AMD. */
+INLINE void store(float *to, int live, floats x) {
+    if (live == LANES) {
+        _mm256_storeu_ps(to, x);
+        return;
+    }
+    __m128 rest = _mm256_castps256_ps128(x);
+    if (live & 4) {
+        _mm_storeu_ps(to, rest);
+        rest = _mm256_extractf128_ps(x, 1);
+        to += 4;
+    }
+    if (live & 2) {
+        memcpy(to, &rest, 2 * sizeof(float));
+        rest = _mm_movehl_ps(rest, rest);
+        to += 2;
+    }
+    if (live & 1) *to = rest[0];
+}
+
+INLINE quad fold_sum(floats x) { return sum_of_halves(x); }
+INLINE quad fold_min(floats x) { return min_of_halves(x); }
+INLINE quad fold_max(floats x) { return max_of_halves(x); }
+
+INLINE tally tally_at_least(tally count, floats x, floats edge) {
+    return count + __builtin_popcount(_mm256_movemask_ps(_mm256_cmp_ps(x, edge, _CMP_GE_OQ)));
+}
+
+INLINE doubles ceiling(doubles x) { return _mm256_ceil_pd(x); }
+
+INLINE unsigned at_most(doubles a, doubles b) {
+    return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LE_OQ));
+}
+
+INLINE int append(unsigned bits, int64_t sample, doubles weights, int64_t *before, float *weight) {
+    static const int32_t SET_BITS[16][4] = {
+        {0}, {0},    {1},    {0, 1},    {2},    {0, 2},    {1, 2},    {0, 1, 2},
+        {3}, {0, 3}, {1, 3}, {0, 1, 3}, {2, 3}, {0, 2, 3}, {1, 2, 3}, {0, 1, 2, 3},
+    };
+    const __m128i lanes = _mm_loadu_si128((const __m128i *)SET_BITS[bits]);
+    _mm256_storeu_si256((__m256i *)before, _mm256_cvtepi32_epi64(lanes) + sample);
+    _mm_storeu_ps(weight, _mm_permutevar_ps(_mm256_cvtpd_ps(weights), lanes));
+    return __builtin_popcount(bits);
+}
+
+#include "loops.h"
+
+#ifdef __clang__
+#pragma clang attribute pop
+#else
+#pragma GCC pop_options
+#endif
+
+const Isa *fasthar_avx2(void) {
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? &LOOPS : NULL;
+}
+#else
+const Isa *fasthar_avx2(void) { return NULL; }
+#endif

@@ -1,0 +1,73 @@
+/* Sixteen lanes, with AVX-512. isa_baseline.c says what each primitive does. */
+#include "common.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+#ifdef __clang__
+#pragma clang attribute push( \
+    __attribute__((target("avx512f,avx512dq,avx512vl,avx512bw,fma,popcnt"))), apply_to = function)
+#else
+#pragma GCC push_options
+#pragma GCC target("avx512f,avx512dq,avx512vl,avx512bw,fma,popcnt")
+#endif
+
+#include "avx.h"
+
+enum { LANES = 16, STAMPS = 8 };
+typedef __m512 floats;
+typedef __m512d doubles;
+
+INLINE floats splat(float x) { return _mm512_set1_ps(x); }
+INLINE floats muladd(floats a, floats b, floats c) { return _mm512_fmadd_ps(a, b, c); }
+INLINE floats smaller(floats a, floats b) { return _mm512_min_ps(a, b); }
+INLINE floats larger(floats a, floats b) { return _mm512_max_ps(a, b); }
+INLINE floats root(floats x) { return _mm512_sqrt_ps(x); }
+
+INLINE floats load(const float *from, int live, floats fill) {
+    if (live == LANES) return _mm512_loadu_ps(from);
+    return _mm512_mask_loadu_ps(fill, (1u << live) - 1, from);
+}
+
+INLINE void store(float *to, int live, floats x) {
+    if (live == LANES) _mm512_storeu_ps(to, x);
+    else _mm512_mask_storeu_ps(to, (1u << live) - 1, x);
+}
+
+INLINE __m256 low(floats x) { return _mm512_castps512_ps256(x); }
+INLINE __m256 high(floats x) { return _mm512_extractf32x8_ps(x, 1); }
+INLINE quad fold_sum(floats x) { return sum_of_halves(low(x) + high(x)); }
+INLINE quad fold_min(floats x) { return min_of_halves(_mm256_min_ps(low(x), high(x))); }
+INLINE quad fold_max(floats x) { return max_of_halves(_mm256_max_ps(low(x), high(x))); }
+
+INLINE tally tally_at_least(tally count, floats x, floats edge) {
+    return count + __builtin_popcount(_mm512_cmp_ps_mask(x, edge, _CMP_GE_OQ));
+}
+
+INLINE doubles ceiling(doubles x) { return _mm512_ceil_pd(x); }
+INLINE unsigned at_most(doubles a, doubles b) { return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ); }
+
+/* Compressed in registers, because compressing to memory is very slow on AMD. */
+INLINE int append(unsigned bits, int64_t sample, doubles weights, int64_t *before, float *weight) {
+    const __m512i samples = _mm512_setr_epi64(0, 1, 2, 3, 4, 5, 6, 7) + sample;
+    _mm512_storeu_si512(before, _mm512_maskz_compress_epi64(bits, samples));
+    _mm256_storeu_ps(weight, _mm256_maskz_compress_ps(bits, _mm512_cvtpd_ps(weights)));
+    return __builtin_popcount(bits);
+}
+
+#include "loops.h"
+
+#ifdef __clang__
+#pragma clang attribute pop
+#else
+#pragma GCC pop_options
+#endif
+
+const Isa *fasthar_avx512(void) {
+    const int usable = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+                       __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
+    return usable ? &LOOPS : NULL;
+}
+#else
+const Isa *fasthar_avx512(void) { return NULL; }
+#endif

@@ -1,0 +1,20 @@
+/* The inner loops, compiled once by each isa_*.c over its own vector primitives. */
+#include "vector.h"
+
+#include "center.h"
+#include "statistics.h"
+#include "locate.h"
+#include "orient.h"
+#include "rows.h"
+
+static const Isa LOOPS = {
+    .locate = locate,
+    .rest_in_order = rest_in_order,
+    .blend = blend,
+    .blend_planar = blend_planar,
+    .transpose = transpose,
+    .orient = orient,
+    .center = center,
+    .subtract = subtract,
+    .features = features,
+};

@@ -1,0 +1,175 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+"""The Cython backend: loops over blocks and windows, without the GIL.
+
+Arguments are trusted. ``fasthar.kernels`` has checked their types, shapes and contiguity, and
+that they are not empty. Arrays are read through NumPy's C interface because typed memoryviews
+cost more to acquire than a whole window costs to process.
+"""
+
+cimport numpy as cnp
+from libc.stdint cimport int64_t
+from libc.stdlib cimport free, malloc
+from libc.string cimport memmove
+
+from isa cimport (
+    BLOCK, FEATURES, Clock, Isa, Located, fasthar_avx2, fasthar_avx512, fasthar_baseline,
+)
+
+cnp.import_array()
+
+cdef const Isa *selected = fasthar_baseline()
+
+
+cdef const Isa *named(str name):
+    if name == "avx512":
+        return fasthar_avx512()
+    return fasthar_avx2() if name == "avx2" else fasthar_baseline()
+
+
+def instruction_sets():
+    """Those that this processor has, best first."""
+    return [name for name in ("avx512", "avx2", "baseline") if named(name) != NULL]
+
+
+def select(str name):
+    global selected
+    if name not in instruction_sets():
+        raise ValueError(f"this processor has no {name}")
+    selected = named(name)
+
+
+cdef inline float *floats(cnp.ndarray array) noexcept:
+    return <float *>cnp.PyArray_DATA(array)
+
+
+cdef Clock clock_of(cnp.ndarray time, origin, double rate) except *:
+    cdef Clock clock = Clock(
+        seconds=NULL, nanoseconds=NULL, origin_seconds=0, origin_nanoseconds=0,
+        scale=rate, size=time.shape[0], cursor=0,
+    )
+    if cnp.PyArray_ISFLOAT(time):
+        clock.seconds = <const double *>cnp.PyArray_DATA(time)
+        clock.origin_seconds = origin
+    else:
+        clock.nanoseconds = <const int64_t *>cnp.PyArray_DATA(time)
+        clock.origin_nanoseconds = origin
+        clock.scale = rate / 1e9
+    return clock
+
+
+def resample(cnp.ndarray time, cnp.ndarray values, origin, double rate, Py_ssize_t first,
+             cnp.ndarray out):
+    cdef Clock clock = clock_of(time, origin, rate)
+    cdef Located located
+    cdef const Isa *isa = selected
+    cdef const float *source = floats(values)
+    cdef float *target = floats(out)
+    cdef Py_ssize_t points = out.shape[0], channels = out.shape[1], done = 0, count
+    cdef bint ordered = True
+    with nogil:
+        while done < points:
+            count = min(BLOCK, points - done)
+            ordered = isa.locate(&clock, first + done, count, &located)
+            if not ordered:
+                break
+            isa.blend(source, clock.size, channels, &located, count, target + done * channels)
+            done += count
+        ordered = ordered and isa.rest_in_order(&clock)
+    return ordered
+
+
+def windows(cnp.ndarray values, Py_ssize_t hop, cnp.ndarray out):
+    cdef const Isa *isa = selected
+    cdef const float *source = floats(values)
+    cdef float *target = floats(out)
+    cdef Py_ssize_t w, count = out.shape[0], channels = out.shape[1], length = out.shape[2]
+    with nogil:
+        for w in range(count):
+            isa.transpose(source + w * hop * channels, length, channels,
+                          target + w * channels * length)
+
+
+def orient(cnp.ndarray windows, cnp.ndarray out):
+    cdef const Isa *isa = selected
+    cdef const float *source = floats(windows)
+    cdef float *target = floats(out)
+    cdef Py_ssize_t w, count = out.shape[0], channels = out.shape[1], length = out.shape[2]
+    cdef Py_ssize_t size = channels * length
+    with nogil:
+        for w in range(count):
+            isa.orient(source + w * size, length, channels, length, target + w * size)
+
+
+def center(cnp.ndarray windows, cnp.ndarray chosen, cnp.ndarray out):
+    cdef const Isa *isa = selected
+    cdef const float *source = floats(windows)
+    cdef const cnp.npy_bool *centred = <const cnp.npy_bool *>cnp.PyArray_DATA(chosen)
+    cdef float *target = floats(out)
+    cdef Py_ssize_t w, c, count = out.shape[0], channels = out.shape[1], length = out.shape[2]
+    with nogil:
+        for w in range(count):
+            for c in range(channels):
+                if centred[c]:
+                    isa.center(source, length, target)
+                else:
+                    isa.subtract(source, length, 0, target)
+                source += length
+                target += length
+
+
+def basic_features(cnp.ndarray windows, cnp.ndarray out):
+    cdef const Isa *isa = selected
+    cdef const float *source = floats(windows)
+    cdef float *target = floats(out)
+    cdef Py_ssize_t w, count = windows.shape[0], length = windows.shape[2]
+    cdef Py_ssize_t size = windows.shape[1] * length
+    with nogil:
+        for w in range(count):
+            isa.features(source + w * size, length, target + w * FEATURES)
+
+
+def preprocess(cnp.ndarray time, cnp.ndarray values, origin, double rate, Py_ssize_t first,
+               Py_ssize_t hop, cnp.ndarray out, cnp.ndarray features):
+    """Resample a block into a strip that stays in L1, and finish each window that it completes."""
+    cdef Clock clock = clock_of(time, origin, rate)
+    cdef Located located
+    cdef const Isa *isa = selected
+    cdef const float *source = floats(values)
+    cdef float *window = floats(out)
+    cdef float *feature = floats(features)
+    cdef Py_ssize_t w, c, count = out.shape[0], channels = out.shape[1], length = out.shape[2]
+    cdef Py_ssize_t stride = length + BLOCK, end = first + (count - 1) * hop + length
+    cdef Py_ssize_t start, block
+    cdef Py_ssize_t held_from = first, held_to = first  # the grid points in the strip
+    cdef bint ordered = True
+    cdef float *strip = <float *>malloc(channels * stride * sizeof(float))
+    if strip == NULL:
+        raise MemoryError
+    with nogil:
+        for w in range(count):
+            start = first + w * hop
+            if start + length > held_to:
+                if start < held_to:
+                    for c in range(channels):
+                        memmove(strip + c * stride, strip + c * stride + start - held_from,
+                                (held_to - start) * sizeof(float))
+                held_from, held_to = start, max(start, held_to)
+            while held_to < start + length:
+                block = min(BLOCK, end - held_to)
+                ordered = isa.locate(&clock, held_to, block, &located)
+                if not ordered:
+                    break
+                isa.blend_planar(source, clock.size, channels, &located, block,
+                                 strip + held_to - held_from, stride)
+                held_to += block
+            if not ordered:
+                break
+            isa.orient(strip + start - held_from, stride, channels, length, window)
+            isa.features(window, length, feature)
+            for c in range(3):  # the first three features are the means
+                isa.subtract(window + c * length, length, feature[c], window + c * length)
+            window += channels * length
+            feature += FEATURES
+        ordered = ordered and isa.rest_in_order(&clock)
+    free(strip)
+    return ordered

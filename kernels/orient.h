@@ -1,0 +1,111 @@
+/* The orientation-independent transformation of one window. docs/kernels.md defines it. */
+
+/* A mean or a horizontal spread below this share of the signal is rounding, not motion. */
+#define NEGLIGIBLE 1e-5f
+/* A skewness below this is rounding too, and cannot choose the sign of h. */
+#define SYMMETRIC 1e-4f
+
+typedef struct {
+    const float *x, *y, *z;
+    ptrdiff_t length;
+} Triple;
+
+INLINE float squared_length(quad a) { return a[0] * a[0] + a[1] * a[1] + a[2] * a[2]; }
+
+/* The three means, then the mean squared magnitude. */
+INLINE quad mean_and_power(Triple a) {
+    const quad first = {a.x[0], a.y[0], a.z[0], 0};
+    floats sx = ZERO, sy = ZERO, sz = ZERO, squares = ZERO;
+    EACH_VECTOR(a.length,
+        const floats x = load_less(a.x + i, live, first[0]);
+        const floats y = load_less(a.y + i, live, first[1]);
+        const floats z = load_less(a.z + i, live, first[2]);
+        sx += x, sy += y, sz += z;
+        squares += muladd(x, x, muladd(y, y, z * z));
+    );
+    const quad offset = sums(sx, sy, sz, squares) * (1.0f / a.length);
+    quad mean = first + offset;
+    mean[3] += squared_length(mean) - squared_length(offset);
+    return mean;
+}
+
+/* Two unit vectors with e1 x e2 = v: the x and y axes, carried along by the shortest rotation
+   that takes the nearer of +z and -z to v. */
+INLINE void horizontal_plane(quad v, quad *e1, quad *e2) {
+    const float sign = v[2] < 0 ? -1 : 1, a = -1 / (sign + v[2]), b = v[0] * v[1] * a;
+    *e1 = (quad){1 + sign * v[0] * v[0] * a, sign * b, -sign * v[0], 0};
+    *e2 = (quad){b, sign + v[1] * v[1] * a, -v[1], 0};
+}
+
+/* The first excursion along h that is over half a standard deviation. */
+static float first_excursion(Triple a, quad mean, quad h, float deviation) {
+    for (ptrdiff_t i = 0; i < a.length; i++) {
+        const float along =
+            h[0] * (a.x[i] - mean[0]) + h[1] * (a.y[i] - mean[1]) + h[2] * (a.z[i] - mean[2]);
+        if (fabsf(along) > deviation / 2) return along;
+    }
+    return 0;
+}
+
+/* Turns (e1, e2) about the vertical, to become (h, l). */
+INLINE void face_forward(Triple a, quad mean, quad *e1, quad *e2) {
+    /* The third moment along any direction follows from four sums, which saves a pass. */
+    floats pp = ZERO, pq = ZERO, qq = ZERO, ppp = ZERO, ppq = ZERO, pqq = ZERO, qqq = ZERO;
+    EACH_VECTOR(a.length,
+        const floats x = load_less(a.x + i, live, mean[0]);
+        const floats y = load_less(a.y + i, live, mean[1]);
+        const floats z = load_less(a.z + i, live, mean[2]);
+        const floats p = dot(*e1, x, y, z), q = dot(*e2, x, y, z), p2 = p * p, q2 = q * q;
+        pp += p2, qq += q2, pq = muladd(p, q, pq);
+        ppp = muladd(p2, p, ppp), ppq = muladd(p2, q, ppq);
+        pqq = muladd(q2, p, pqq), qqq = muladd(q2, q, qqq);
+    );
+    const quad second = sums(pp, pq, qq, ZERO) * (1.0f / a.length);
+    const quad third = sums(ppp, ppq, pqq, qqq) * (1.0f / a.length);
+
+    /* The leading eigenvector (c, s), from whichever of its two forms does not cancel. */
+    const double half = (second[0] - second[2]) / 2, cross = second[1];
+    const double radius = sqrt(half * half + cross * cross);
+    const float variance = (second[0] + second[2]) / 2 + (float)radius;
+    if (!(variance > NEGLIGIBLE * NEGLIGIBLE * mean[3])) return;
+    const double major = radius > 0 ? radius + fabs(half) : 1;
+    const double norm = 1 / sqrt(major * major + cross * cross);
+    const float c = (half >= 0 ? major : cross) * norm, s = (half >= 0 ? cross : major) * norm;
+
+    const quad h = c * *e1 + s * *e2, l = c * *e2 - s * *e1;
+    const float deviation = sqrtf(variance);
+    float lean = c * c * (c * third[0] + 3 * s * third[1]) + s * s * (3 * c * third[2] + s * third[3]);
+    if (fabsf(lean) <= SYMMETRIC * variance * deviation)
+        lean = first_excursion(a, mean, h, deviation);
+    *e1 = h * copysignf(1, lean);
+    *e2 = l * copysignf(1, lean);
+}
+
+/* `window` has its channels `stride` apart; `out` is (channels, length). */
+static void orient(const float *window, ptrdiff_t stride, ptrdiff_t channels, ptrdiff_t length,
+                   float *out) {
+    const Triple acc = {window, window + stride, window + 2 * stride, length};
+    const quad mean = mean_and_power(acc);
+    const float gravity = squared_length(mean);
+    quad v = {0, 0, 1, 0}, h, l;
+    if (gravity > NEGLIGIBLE * NEGLIGIBLE * mean[3]) v = mean / sqrtf(gravity);
+    horizontal_plane(v, &h, &l);
+    face_forward(acc, mean, &h, &l);
+
+    floats total = ZERO; /* not finite if any sample is not */
+    for (ptrdiff_t c = 0; c < channels; c += 3) {
+        const float *from = window + c * stride;
+        float *to = out + c * length;
+        EACH_VECTOR(length,
+            const floats x = load(from + i, live, ZERO);
+            const floats y = load(from + stride + i, live, ZERO);
+            const floats z = load(from + 2 * stride + i, live, ZERO);
+            const floats vertical = dot(v, x, y, z);
+            total += vertical;
+            store(to + i, live, vertical);
+            store(to + length + i, live, dot(h, x, y, z));
+            store(to + 2 * length + i, live, dot(l, x, y, z));
+        );
+    }
+    if (!isfinite(sum(total) + mean[3])) fill_with_nan(out, channels * length);
+}

@@ -1,0 +1,89 @@
+/* Kernels that read samples as rows of channels: the second half of resampling, and windowing.
+
+   A row is read ROW channels at a time, running over into the rows that follow. That serves any
+   number of channels without masks, but the last few rows of an array must be done one value at
+   a time. Both ways round alike (no FMA), so a result never depends on where a block ends. */
+
+INLINE row load_row(const float *from) {
+    row x;
+    memcpy(&x, from, sizeof x);
+    return x;
+}
+
+INLINE void store_row(float *to, row x) { memcpy(to, &x, sizeof x); }
+
+INLINE row blend_row(const float *before, ptrdiff_t channels, float weight) {
+    const row a = load_row(before), b = load_row(before + channels);
+    return a + weight * (b - a);
+}
+
+/* How many rows at the end of an array a whole-vector access would overrun. */
+INLINE ptrdiff_t margin(ptrdiff_t channels) {
+    return channels >= ROW - 1 ? 1 : (ROW - 1) / channels;
+}
+
+/* How many of the first `count` located points may be read with whole vectors. */
+INLINE ptrdiff_t inner_points(const Located *located, ptrdiff_t count, ptrdiff_t rows,
+                              ptrdiff_t channels) {
+    const ptrdiff_t limit = rows - 1 - margin(channels);
+    while (count > 0 && located->before[count - 1] >= limit) count--;
+    return count;
+}
+
+INLINE void blend_point(const float *values, ptrdiff_t rows, ptrdiff_t channels,
+                        const Located *located, ptrdiff_t k, float *out, ptrdiff_t stride) {
+    const float *a = values + located->before[k] * channels;
+    const float *b = located->before[k] + 1 < rows ? a + channels : a;
+    for (ptrdiff_t c = 0; c < channels; c++)
+        out[c * stride] = a[c] + located->weight[k] * (b[c] - a[c]);
+}
+
+/* Interpolates into (count, channels). */
+static void blend(const float *values, ptrdiff_t rows, ptrdiff_t channels,
+                  const Located *located, ptrdiff_t count, float *out) {
+    const ptrdiff_t inner = inner_points(located, count - margin(channels), rows, channels);
+    /* The last group of channels goes first, so that what it runs over is written afterwards. */
+    for (ptrdiff_t c = (channels - 1) / ROW * ROW; c >= 0; c -= ROW)
+        for (ptrdiff_t k = 0; k < inner; k++)
+            store_row(out + k * channels + c,
+                      blend_row(values + located->before[k] * channels + c, channels,
+                                located->weight[k]));
+    for (ptrdiff_t k = inner > 0 ? inner : 0; k < count; k++)
+        blend_point(values, rows, channels, located, k, out + k * channels, 1);
+}
+
+INLINE void store_columns(row tile[ROW], ptrdiff_t channels, float *out, ptrdiff_t stride) {
+    row_transpose(tile);
+    for (int c = 0; c < ROW; c++)
+        if (c < channels) store_row(out + c * stride, tile[c]);
+}
+
+/* Interpolates into (channels, count), with channels `stride` apart. */
+static void blend_planar(const float *values, ptrdiff_t rows, ptrdiff_t channels,
+                         const Located *located, ptrdiff_t count, float *out, ptrdiff_t stride) {
+    const ptrdiff_t inner = inner_points(located, count, rows, channels) / ROW * ROW;
+    for (ptrdiff_t c = 0; c < channels; c += ROW)
+        for (ptrdiff_t k = 0; k < inner; k += ROW) {
+            row tile[ROW];
+            for (int r = 0; r < ROW; r++)
+                tile[r] = blend_row(values + located->before[k + r] * channels + c, channels,
+                                    located->weight[k + r]);
+            store_columns(tile, channels - c, out + c * stride + k, stride);
+        }
+    for (ptrdiff_t k = inner; k < count; k++)
+        blend_point(values, rows, channels, located, k, out + k, stride);
+}
+
+/* (rows, channels) to (channels, rows). */
+static void transpose(const float *values, ptrdiff_t rows, ptrdiff_t channels, float *out) {
+    const ptrdiff_t inner = rows - margin(channels) >= ROW ? rows - margin(channels) : 0;
+    for (ptrdiff_t c = 0; c < channels; c += ROW)
+        for (ptrdiff_t next = 0; next < inner; next += ROW) {
+            const ptrdiff_t k = next + ROW <= inner ? next : inner - ROW; /* the last overlaps */
+            row tile[ROW];
+            for (int r = 0; r < ROW; r++) tile[r] = load_row(values + (k + r) * channels + c);
+            store_columns(tile, channels - c, out + c * rows + k, rows);
+        }
+    for (ptrdiff_t k = inner; k < rows; k++)
+        for (ptrdiff_t c = 0; c < channels; c++) out[c * rows + k] = values[k * channels + c];
+}

@@ -1,0 +1,57 @@
+/* Helpers built on an instruction set's primitives. */
+
+/* Runs the body over `length` samples with `i`, the offset, and `live`, the number of lanes in
+   use. `live` is a constant for whole vectors, so only the last one pays for masking. */
+#define EACH_VECTOR(length, ...)                    \
+    do {                                            \
+        ptrdiff_t i = 0;                            \
+        for (; i + LANES <= (length); i += LANES) { \
+            const int live = LANES;                 \
+            __VA_ARGS__                             \
+        }                                           \
+        if (i < (length)) {                         \
+            const int live = ((length) - i) % LANES; \
+            __VA_ARGS__                             \
+        }                                           \
+    } while (0)
+
+#define ZERO splat(0)
+
+INLINE floats absolute(floats x) { return larger(x, -x); }
+
+/* The samples less `value`, and zero in the lanes that are not live. */
+INLINE floats load_less(const float *from, int live, float value) {
+    return load(from, live, splat(value)) - value;
+}
+
+INLINE floats dot(quad axis, floats x, floats y, floats z) {
+    return muladd(splat(axis[0]), x, muladd(splat(axis[1]), y, axis[2] * z));
+}
+
+INLINE float sum(floats x) {
+    const quad q = fold_sum(x);
+    return (q[0] + q[2]) + (q[1] + q[3]);
+}
+
+/* Several reductions at once cost little more than one. */
+INLINE quad sums(floats a, floats b, floats c, floats d) {
+    quad q[4] = {fold_sum(a), fold_sum(b), fold_sum(c), fold_sum(d)};
+    quad_transpose(q);
+    return (q[0] + q[1]) + (q[2] + q[3]);
+}
+
+INLINE quad minima(const floats x[3]) {
+    quad q[4] = {fold_min(x[0]), fold_min(x[1]), fold_min(x[2])};
+    quad_transpose(q);
+    return quad_min(quad_min(q[0], q[1]), quad_min(q[2], q[3]));
+}
+
+INLINE quad maxima(const floats x[3]) {
+    quad q[4] = {fold_max(x[0]), fold_max(x[1]), fold_max(x[2])};
+    quad_transpose(q);
+    return quad_max(quad_max(q[0], q[1]), quad_max(q[2], q[3]));
+}
+
+INLINE void fill_with_nan(float *out, ptrdiff_t size) {
+    for (ptrdiff_t i = 0; i < size; i++) out[i] = NAN;
+}

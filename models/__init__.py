@@ -1,0 +1,1 @@
+"""Shipped models and recipes. The package holds data only."""

@@ -1,0 +1,115 @@
+"""Checks and conversions of the kernels' arguments.
+
+Each starts with a short test for an argument that is already right, because a single window
+costs less to process than a careless check does.
+"""
+
+import math
+import operator
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array, Floats
+from ..errors import FastharError
+
+FLOAT32, FLOAT64, INT64 = np.dtype(np.float32), np.dtype(np.float64), np.dtype(np.int64)
+
+
+def _convert(array: Any, name: str, kinds: str) -> Array:
+    if isinstance(array, np.ma.MaskedArray) and np.ma.is_masked(array):
+        raise FastharError(f"{name} has masked values: fill them with NaN, or drop them")
+    try:
+        converted = np.asarray(array)
+    except (TypeError, ValueError) as error:
+        raise FastharError(f"{name} is not a regular array of numbers") from error
+    if converted.dtype.kind not in kinds:
+        raise FastharError(f"{name} must hold real numbers, not {converted.dtype}")
+    return converted
+
+
+def floats(array: Any, name: str, *axes: str) -> Floats:
+    """`array` as contiguous float32, with one dimension for each of `axes`."""
+    if not (type(array) is np.ndarray and array.dtype is FLOAT32 and array.flags.carray):
+        with np.errstate(over="ignore"):
+            array = np.require(_convert(array, name, "fiub"), FLOAT32, "CAE")
+    if array.ndim != len(axes):
+        raise FastharError(f"{name} must have shape ({', '.join(axes)}), not {array.shape}")
+    return array
+
+
+def window_batch(windows: Any) -> Floats:
+    array = floats(windows, "windows", "windows", "channels", "length")
+    if not array.shape[2]:
+        raise FastharError(f"windows must hold at least one sample each, not shape {array.shape}")
+    return array
+
+
+def stamps(time: Any, rows: int) -> Array:
+    """`time` as contiguous float64 seconds or int64 nanoseconds, one stamp for each row."""
+    if not (
+        type(time) is np.ndarray
+        and (time.dtype is FLOAT64 or time.dtype is INT64)
+        and time.flags.carray
+    ):
+        time = _convert(time, "time", "fiumM")
+        if time.dtype.kind in "mM":
+            if np.isnat(time).any():
+                raise FastharError("time holds NaT")
+            time = time.astype(f"{time.dtype.kind}8[ns]")
+        time = np.require(time, FLOAT64 if time.dtype.kind == "f" else INT64, "CAE")
+    if time.shape != (rows,):
+        raise FastharError(f"time must have shape ({rows},), a stamp per sample, not {time.shape}")
+    return time
+
+
+def triples(channels: int) -> None:
+    if channels % 3 or not channels:
+        raise FastharError(
+            f"orienting needs sensors of 3 channels each, accelerometer first, not {channels} "
+            "channels"
+        )
+
+
+def count(value: Any, name: str) -> int:
+    """`value` as a whole number of at least 1."""
+    if type(value) is not int:
+        try:
+            value = operator.index(value)
+        except TypeError:
+            raise FastharError(f"{name} must be a whole number, not {value!r}") from None
+    if not 0 < value < 1 << 48:
+        raise FastharError(f"{name} must be at least 1 and of a sane size, not {value}")
+    return value
+
+
+def positive(value: Any, name: str) -> float:
+    try:
+        if 0 < value < math.inf:
+            return float(value)
+    except (TypeError, ValueError):
+        pass
+    raise FastharError(f"{name} must be a positive number, not {value!r}")
+
+
+def output(
+    out: Any, shape: tuple[int, ...], *inputs: Array, dtype: np.dtype[Any] = FLOAT32
+) -> Array:
+    """A new array for a result, or the caller's if it is fit to hold it."""
+    if out is None:
+        return np.empty(shape, dtype)
+    if not isinstance(out, np.ndarray):
+        raise FastharError(f"out must be a NumPy array, not {type(out).__name__}")
+    if out.shape != shape:
+        raise FastharError(f"out must have shape {shape}, not {out.shape}")
+    if out.dtype != dtype:
+        raise FastharError(f"out must have dtype {dtype}, not {out.dtype}")
+    if not out.flags.carray:
+        fault = "contiguous and aligned" if out.flags.writeable else "writeable, not read-only"
+        raise FastharError(f"out must be {fault}")
+    for array in inputs:
+        # Two arrays that each own their memory cannot overlap, and that is far cheaper to ask.
+        apart = out is not array and out.base is None and array.base is None
+        if not apart and np.may_share_memory(out, array):
+            raise FastharError("out must not overlap an input or another output")
+    return out

@@ -1,0 +1,153 @@
+"""The NumPy backend: the reference for every other, and the baseline of the benchmarks.
+
+Like them it trusts its arguments, and writes into `out`. It is meant to be the fastest float32
+NumPy that is still short: sums are matrix products, and nothing loops over windows.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..arrays import Array, Floats
+
+BINS = 10
+NEGLIGIBLE = 1e-5  # a mean or a spread below this share of the signal is rounding, not motion
+SYMMETRIC = 1e-4  # a skewness below this cannot choose the sign of h
+
+nan_is_data = np.errstate(all="ignore")
+
+
+def _mean(rows: Floats) -> Floats:
+    length = rows.shape[-1]
+    if length > 1024:  # pairwise summation is slower, but long rows need its accuracy
+        return rows.mean(axis=-1)
+    return np.einsum("...i->...", rows) / np.float32(length)
+
+
+@nan_is_data
+def resample(
+    time: Array, values: Floats, origin: float, rate: float, first: int, out: Floats
+) -> bool:
+    position = (time - origin) * (rate if time.dtype.kind == "f" else rate / 1e9)
+    if not (position[1:] >= position[:-1]).all():
+        return False
+    grid = np.arange(first, first + len(out), dtype=np.float64)
+    after = np.searchsorted(position, grid, side="right")
+    np.maximum(after, 1, out=after)
+    before = after - 1
+    start = position.take(before)
+    step = position.take(after, mode="clip") - start
+    weight = np.where((step > 0) & (grid > start), (grid - start) / step, 0).astype(np.float32)
+    base = values.take(before, axis=0)
+    values.take(after, axis=0, mode="clip", out=out)
+    out -= base
+    out *= weight[:, None]
+    out += base
+    return True
+
+
+def windows(values: Floats, hop: int, out: Floats) -> None:
+    planar = np.ascontiguousarray(values.T)
+    out[...] = sliding_window_view(planar, out.shape[2], axis=1)[:, ::hop].swapaxes(0, 1)
+
+
+def _plane(v: Floats) -> Floats:
+    """(w, 2, 3): the x and y axes, under the shortest rotation from the nearer of ±z to v."""
+    x, y, z = v.T
+    sign = np.where(z < 0, np.float32(-1), np.float32(1))
+    a = -1 / (sign + z)
+    b = x * y * a
+    axes = [1 + sign * x * x * a, sign * b, -sign * x, b, sign + y * y * a, -y]
+    return np.stack(axes, axis=1).reshape(-1, 2, 3)
+
+
+def _lean(along: Floats, variance: Floats) -> Floats:
+    """The third moment or, where the motion is symmetric, the first large excursion."""
+    lean = np.vecdot(along * along, along) / np.float32(along.shape[1])
+    deviation = np.sqrt(variance)
+    tied = np.flatnonzero(np.abs(lean) <= SYMMETRIC * variance * deviation)
+    if len(tied):
+        large = np.abs(along[tied]) > deviation[tied, None] / 2
+        lean[tied] = along[tied, large.argmax(axis=1)]
+    return lean
+
+
+@nan_is_data
+def orient(windows: Floats, out: Floats) -> None:
+    count, channels, length = windows.shape
+    acc = windows[:, :3]
+    mean = _mean(acc)
+    flat = acc.reshape(count, -1)
+    floor = NEGLIGIBLE**2 * np.vecdot(flat, flat) / length
+    gravity = np.vecdot(mean, mean)[:, None]
+    v = np.where(gravity > floor[:, None], mean / np.sqrt(gravity), np.float32([0, 0, 1]))
+    plane = _plane(v)
+
+    horizontal = plane @ (acc - mean[..., None])
+    p, q = horizontal[:, 0], horizontal[:, 1]
+    pp, pq, qq = np.vecdot(p, p) / length, np.vecdot(p, q) / length, np.vecdot(q, q) / length
+    variance = (pp + qq) / 2 + np.hypot((pp - qq) / 2, pq)
+    angle = np.arctan2(2 * pq, pp - qq) / 2
+    c, s = np.cos(angle), np.sin(angle)
+    turn = np.stack([c, s, -s, c], axis=1).reshape(-1, 2, 2)
+    turn[_lean((turn[:, :1] @ horizontal)[:, 0], variance) < 0] *= -1
+    turn[variance <= floor] = np.eye(2)
+
+    frame = np.concatenate([v[:, None], turn @ plane], axis=1)
+    by_sensor = (count, channels // 3, 3, length)
+    np.matmul(frame[:, None], windows.reshape(by_sensor), out=out.reshape(by_sensor))
+    out[~np.isfinite(_mean(windows.reshape(count, -1)) + floor)] = np.nan
+
+
+@nan_is_data
+def center(windows: Floats, chosen: Array, out: Floats) -> None:
+    mean = _mean(windows)
+    mean[~np.isfinite(mean)] = np.nan
+    np.subtract(windows, np.where(chosen, mean, 0)[..., None], out=out)
+
+
+def _histograms(acc: Floats) -> Array:
+    """(w, 3, 10) counts, between edges that are rounded as `numpy.histogram` rounds them."""
+    count, _, length = acc.shape
+    columns = np.ascontiguousarray(acc.reshape(-1, length).T)  # long rows suit NumPy's loops
+    low, high = columns.min(axis=0), columns.max(axis=0)
+    widen = np.float32(0.5) * (low == high)
+    low, high = low - widen, high + widen
+    edges = np.arange(1, BINS, dtype=np.float32)[:, None] * ((high - low) / BINS) + low
+    above = np.zeros((BINS + 1, 3 * count), np.uint8 if length < 256 else np.int64)
+    above[0] = length
+    (columns >= edges[:, None]).view(np.uint8).sum(axis=1, dtype=above.dtype, out=above[1:-1])
+    return (above[:-1] - above[1:]).T.reshape(count, 3, BINS)
+
+
+@nan_is_data
+def basic_features(windows: Floats, out: Floats) -> None:
+    acc = windows[:, :3]
+    out[:, :3] = mean = _mean(acc)
+    deviation = acc - mean[..., None]
+    out[:, 3:6] = np.sqrt(np.vecdot(deviation, deviation) / acc.shape[2])
+    out[:, 6:9] = _mean(np.abs(deviation, out=deviation))
+    out[:, 9] = _mean(np.sqrt(np.einsum("wcl,wcl->wl", acc, acc)))
+    out[:, 10:] = _histograms(acc).reshape(len(acc), -1)
+    out[~np.isfinite(out[:, 9])] = np.nan
+
+
+def preprocess(
+    time: Array,
+    values: Floats,
+    origin: float,
+    rate: float,
+    first: int,
+    hop: int,
+    out: Floats,
+    features: Floats,
+) -> bool:
+    count, channels, length = out.shape
+    grid = np.empty(((count - 1) * hop + length, channels), np.float32)
+    if not resample(time, values, origin, rate, first, grid):
+        return False
+    raw = np.empty_like(out)
+    windows(grid, hop, raw)
+    orient(raw, out)
+    basic_features(out, features)
+    out[:, :3] -= features[:, :3, None]
+    return True
