@@ -20,25 +20,29 @@ INLINE void histogram(const float *samples, ptrdiff_t length, float low, float h
     out[BINS - 1] = remaining;
 }
 
+INLINE floats magnitude_of(const floats x[3]) {
+    return root(muladd(x[0], x[0], muladd(x[1], x[1], x[2] * x[2])));
+}
+
 /* Reads the first three channels of (channels, length). */
 static void features(const float *window, ptrdiff_t length, float *out) {
     const quad first = {window[0], window[length], window[2 * length], 0};
     floats total[3] = {0}, lowest[3], highest[3], magnitude = ZERO;
     for (int c = 0; c < 3; c++) lowest[c] = highest[c] = splat(first[c]);
+    const floats first_magnitude = magnitude_of(lowest);
     EACH_VECTOR(length,
-        floats squares = ZERO;
+        floats x[3];
         for (int c = 0; c < 3; c++) {
-            const floats x = load(window + c * length + i, live, splat(first[c]));
-            const floats zero_filled = load(window + c * length + i, live, ZERO);
-            total[c] += x - first[c];
-            lowest[c] = smaller(lowest[c], x);
-            highest[c] = larger(highest[c], x);
-            squares = muladd(zero_filled, zero_filled, squares);
+            x[c] = load(window + c * length + i, live, splat(first[c]));
+            total[c] += x[c] - first[c];
+            lowest[c] = smaller(lowest[c], x[c]);
+            highest[c] = larger(highest[c], x[c]);
         }
-        magnitude += root(squares);
+        magnitude += magnitude_of(x) - first_magnitude;
     );
     const float share = 1.0f / length;
-    const quad mean = first + sums(total[0], total[1], total[2], magnitude) * share;
+    quad mean = first + sums(total[0], total[1], total[2], magnitude) * share;
+    mean[3] += first_magnitude[0];
     if (!isfinite(mean[3])) {
         fill_with_nan(out, FEATURES);
         return;

@@ -7,3 +7,15 @@ class FastharError(ValueError):
 
 class MissingFileError(FastharError, FileNotFoundError):
     """A file or folder that is not there."""
+
+
+def require(extra: str, *modules: str) -> None:
+    """Refuse to go on without the modules that an extra installs."""
+    from importlib.util import find_spec
+
+    for module in modules:
+        if find_spec(module) is None:
+            raise FastharError(
+                f"this needs {module}, from fasthar's '{extra}' extra: "
+                f"run pip install '.[{extra}]' in the fasthar folder"
+            )

@@ -1,0 +1,50 @@
+"""Public datasets, read from their publishers' own layouts into labelled recordings."""
+
+import os
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+import polars as pl
+
+from ..errors import FastharError, MissingFileError
+from .base import Source, Trial
+
+NAMES = ("dsads", "motionsense", "phones", "sp_sw_har", "uci_hapt", "wisdm_2019")
+
+
+def source(name: str) -> Source:
+    if name not in NAMES:
+        raise FastharError(f"unknown dataset {name!r}: choose from {', '.join(NAMES)}")
+    return import_module(f"{__name__}.{name.replace('.', '_')}").SOURCE
+
+
+def root(data: Path | None) -> Path:
+    """The folder that holds one sub-folder for each dataset."""
+    return (data or Path(os.environ.get("FASTHAR_DATA") or "data")).expanduser()
+
+
+def files(name: str, data: Path | None) -> list[Path]:
+    found = (root(data) / name).rglob(source(name).files)
+    return sorted(path for path in found if "__MACOSX" not in path.parts)
+
+
+def load(name: str, data: Path | None = None) -> tuple[Trial, ...]:
+    return _load(name, root(data))
+
+
+@cache
+def _load(name: str, data: Path) -> tuple[Trial, ...]:
+    remedy = f"get it from {source(name).url} and unpack it into {data / name}"
+    paths = files(name, data)
+    if not paths:
+        raise MissingFileError(
+            f"the dataset {name} is missing: {remedy} (--data or FASTHAR_DATA names another folder)"
+        )
+    try:
+        return tuple(source(name).load(paths))
+    except (ValueError, LookupError, OSError, pl.exceptions.PolarsError) as error:
+        cause = str(error).splitlines()[0]
+        raise FastharError(
+            f"the dataset {name} is incomplete or damaged ({cause}): {remedy}"
+        ) from error

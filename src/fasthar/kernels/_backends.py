@@ -35,5 +35,7 @@ def instruction_set() -> str:
     present = _native.instruction_sets()
     wanted = os.environ.get("FASTHAR_ISA") or present[0]
     if wanted not in present:
-        raise FastharError(f"FASTHAR_ISA is {wanted!r}, but this processor has {', '.join(present)}")
+        raise FastharError(
+            f"FASTHAR_ISA is {wanted!r}, but this processor has {', '.join(present)}"
+        )
     return wanted

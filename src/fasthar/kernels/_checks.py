@@ -32,7 +32,7 @@ def floats(array: Any, name: str, *axes: str) -> Floats:
     """`array` as contiguous float32, with one dimension for each of `axes`."""
     if not (type(array) is np.ndarray and array.dtype is FLOAT32 and array.flags.carray):
         with np.errstate(over="ignore"):
-            array = np.require(_convert(array, name, "fiub"), FLOAT32, "CAE")
+            array = np.require(_convert(array, name, "fiub"), FLOAT32, ("C", "A", "E"))
     if array.ndim != len(axes):
         raise FastharError(f"{name} must have shape ({', '.join(axes)}), not {array.shape}")
     return array
@@ -57,7 +57,7 @@ def stamps(time: Any, rows: int) -> Array:
             if np.isnat(time).any():
                 raise FastharError("time holds NaT")
             time = time.astype(f"{time.dtype.kind}8[ns]")
-        time = np.require(time, FLOAT64 if time.dtype.kind == "f" else INT64, "CAE")
+        time = np.require(time, FLOAT64 if time.dtype.kind == "f" else INT64, ("C", "A", "E"))
     if time.shape != (rows,):
         raise FastharError(f"time must have shape ({rows},), a stamp per sample, not {time.shape}")
     return time

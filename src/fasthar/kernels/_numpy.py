@@ -79,7 +79,7 @@ def orient(windows: Floats, out: Floats) -> None:
     flat = acc.reshape(count, -1)
     floor = NEGLIGIBLE**2 * np.vecdot(flat, flat) / length
     gravity = np.vecdot(mean, mean)[:, None]
-    v = np.where(gravity > floor[:, None], mean / np.sqrt(gravity), np.float32([0, 0, 1]))
+    v = np.where(gravity > floor[:, None], mean / np.sqrt(gravity), np.array([0, 0, 1], "f4"))
     plane = _plane(v)
 
     horizontal = plane @ (acc - mean[..., None])
@@ -113,7 +113,7 @@ def _histograms(acc: Floats) -> Array:
     widen = np.float32(0.5) * (low == high)
     low, high = low - widen, high + widen
     edges = np.arange(1, BINS, dtype=np.float32)[:, None] * ((high - low) / BINS) + low
-    above = np.zeros((BINS + 1, 3 * count), np.uint8 if length < 256 else np.int64)
+    above: Array = np.zeros((BINS + 1, 3 * count), np.uint8 if length < 256 else np.int64)
     above[0] = length
     (columns >= edges[:, None]).view(np.uint8).sum(axis=1, dtype=above.dtype, out=above[1:-1])
     return (above[:-1] - above[1:]).T.reshape(count, 3, BINS)

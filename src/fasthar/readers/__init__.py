@@ -1,0 +1,95 @@
+"""Reading users' files, arrays and frames into a `Recording`.
+
+    source -> members -> tables -> feeds -> (an app's amendments) -> choice -> chunks
+
+docs/recordings.md lists the formats, the inferences, the repairs and the limits.
+"""
+
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from typing import Any
+
+import polars as pl
+
+from ..errors import FastharError
+from ..recording import Recording, concatenate
+from .assemble import assemble
+from .choice import choose
+from .detect import detect
+from .options import Options
+
+__all__ = ["Options", "read", "read_chunks"]
+
+# What a damaged file can raise from inside the libraries that unpack and parse it.
+DAMAGE = (
+    OSError,
+    EOFError,
+    zlib.error,
+    zipfile.BadZipFile,
+    pl.exceptions.PolarsError,
+    pl.exceptions.PanicException,
+)
+
+
+def read(
+    source: Any,
+    *,
+    columns: str | Sequence[str | int] | None = None,
+    time_unit: str | None = None,
+    acc_unit: str | float | None = None,
+    gyro_unit: str | float | None = None,
+    rate: float | None = None,
+    sign: str | None = None,
+    gravity: bool | None = None,
+) -> Recording:
+    """Read motion data as it is. What had to be assumed or repaired is in the result's `notes`.
+
+    Args:
+        source: The path of an export (a file, folder or zip), "-" for standard input, an open
+            file, a pandas or polars frame, a dict of columns, an array with columns as in
+            `columns`, or a tuple of arrays (time, acc) or (time, acc, gyro).
+        columns: Names, or numbers from 1, of: time, if there is one; the accelerometer's x, y
+            and z; and the gyroscope's, if there is one.
+        time_unit: "s", "ms", "us" or "ns".
+        acc_unit: "m/s2", "g", "mg", or the number of raw counts in 1 g.
+        gyro_unit: "rad/s", "deg/s", or the number of raw counts in 1 deg/s.
+        rate: Samples per second, in place of any stamps.
+        sign: "android" if a phone lying face up reads z = +1 g, or "ios" if it reads -1 g.
+        gravity: Whether the acceleration includes gravity.
+
+    Raises:
+        FastharError: The source cannot be read, or is ambiguous without one of these options.
+    """
+    options = Options(columns, time_unit, acc_unit, gyro_unit, rate, sign, gravity)
+    return concatenate(list(read_chunks(source, options)))
+
+
+def read_chunks(
+    source: Any, options: Options, progress: Callable[[float], None] | None = None
+) -> Iterator[Recording]:
+    """A source in consecutive chunks of bounded size. `progress` is told the share read."""
+    if isinstance(source, Recording):
+        if options != Options():
+            raise FastharError("the options for reading do not apply to a Recording")
+        yield source
+        return
+    name = _name(source)
+    try:
+        with ExitStack() as cleanup:
+            export = detect(source, options, cleanup)
+            yield from assemble(name, export, choose(export, options), progress)
+    except FastharError as error:
+        raise type(error)(f"{name}: {error}") from error
+    except DAMAGE as error:
+        cause = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0]
+        raise FastharError(f"{name}: cannot be read: {cause}") from error
+
+
+def _name(source: Any) -> str:
+    if isinstance(source, str | os.PathLike):
+        return "standard input" if source == "-" else os.fsdecode(source)
+    name = getattr(source, "name", None) if hasattr(source, "read") else None
+    return name if isinstance(name, str) else type(source).__name__

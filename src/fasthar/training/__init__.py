@@ -1,0 +1,1 @@
+"""Recipes, fitting, evaluation and export. Most of it needs the `train` extra."""

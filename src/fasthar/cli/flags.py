@@ -1,0 +1,33 @@
+"""Flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def _reading(help: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=help, metavar=metavar, rich_help_panel="Reading (inferred by default)")
+
+
+Model = Annotated[
+    str | None, typer.Option("--model", "-m", help="A shipped model's name, or a model file.")
+]
+Data = Annotated[
+    Path | None,
+    typer.Option(help="The folder of datasets, one sub-folder each.", envvar="FASTHAR_DATA"),
+]
+Epochs = Annotated[int | None, typer.Option(min=1, help="In place of the recipe's.")]
+
+Columns = Annotated[
+    str | None,
+    _reading(
+        "Names or numbers, with commas: time (if any), acc x, y, z, gyro x, y, z (if any).", "LIST"
+    ),
+]
+TimeUnit = Annotated[str | None, _reading("s, ms, us or ns.", "UNIT")]
+AccUnit = Annotated[str | None, _reading("m/s2, g, mg, or the raw counts in 1 g.", "UNIT")]
+GyroUnit = Annotated[str | None, _reading("rad/s, deg/s, or the raw counts in 1 deg/s.", "UNIT")]
+Rate = Annotated[float | None, _reading("Samples per second, in place of any stamps.", "HZ")]
+Sign = Annotated[str | None, _reading("android (face up reads +1 g) or ios (-1 g).", "SIGN")]
+Gravity = Annotated[bool | None, _reading("Whether the acceleration includes gravity.")]

@@ -1,0 +1,26 @@
+"""Phone recordings from six public repositories, in one CSV layout with an index."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from .base import Source, Trial, axes, recording, table
+
+
+def load(paths: Sequence[Path]) -> Iterator[Trial]:
+    for index in paths:
+        for entry in table(index).iter_rows(named=True):
+            path = index.parent / entry["file"]
+            frame = table(path, infer_schema_length=None)
+            gyro = axes(frame, "gyro_{}") if "gyro_x" in frame.columns else None
+            signals = recording(path, frame["time"].to_numpy(), axes(frame, "acc_{}"), gyro=gyro)
+            yield Trial(entry["subject"], signals, ((0, entry["class"]),), entry["position"])
+
+
+SOURCE = Source(
+    "Phones in hands, bags and pockets, from six repositories",
+    "MIT, CC BY 4.0, Apache-2.0",
+    "the repositories in models/NOTICE, converted as docs/datasets.md describes",
+    "INDEX.csv",
+    14,
+    load,
+)

@@ -1,0 +1,82 @@
+"""fasthar's own architecture: a few strided convolutions, pooled over time."""
+
+from copy import deepcopy
+from typing import Any, Self
+
+import torch
+from torch import Tensor, nn
+from torch.nn.utils.fusion import fuse_conv_bn_eval
+
+from ..recording import GRAVITY
+from ..settings import ensure
+from .base import Network, Task
+
+# Typical sizes of acceleration in m/s² and of everything else, which bring inputs near one.
+ACC_SCALE, OTHER_SCALE = 4.0, 1.5
+
+
+class Compact(Network):
+    """Convolutions with batch normalisation, then mean and max pooling, then one dense layer.
+
+    The convolutions are 2-D with a height of one, because both torch and ONNX Runtime have
+    faster code for those than for 1-D.
+
+    Args:
+        widths, kernels, strides: One entry for each convolution.
+        magnitude: Add the length of the acceleration as a channel. Unlike the oriented axes, it
+            does not change when the phone swings within a window.
+    """
+
+    def __init__(
+        self,
+        task: Task,
+        widths: tuple[int, ...] = (16, 32, 48, 64),
+        kernels: tuple[int, ...] = (7, 5, 5, 5),
+        strides: tuple[int, ...] = (2, 2, 2, 2),
+        magnitude: bool = False,
+        dropout: float = 0.1,
+    ) -> None:
+        super().__init__()
+        for key, values in {"widths": widths, "kernels": kernels, "strides": strides}.items():
+            fits = 0 < len(values) == len(widths) and min(values) > 0
+            ensure(fits, key, "must have one positive entry for each convolution")
+        ensure(0 <= dropout < 1, "dropout", "must be from 0 to below 1")
+        channels = task.shapes["windows"][0]
+        scale = [ACC_SCALE] * 3 + [OTHER_SCALE] * (channels - 3) + [ACC_SCALE] * magnitude
+        self.gain = nn.Buffer(1 / torch.tensor(scale).view(1, -1, 1, 1), persistent=False)
+        self.up = nn.Buffer(torch.tensor([GRAVITY, 0, 0]).view(1, 3, 1), persistent=False)
+        self.magnitude = magnitude
+        self.convs = nn.ModuleList(
+            nn.Conv2d(inputs, width, (1, kernel), (1, stride), (0, kernel // 2))
+            for inputs, width, kernel, stride in zip(
+                (len(scale), *widths), widths, kernels, strides, strict=False
+            )
+        )
+        self.norms = nn.ModuleList(nn.BatchNorm2d(width) for width in widths)
+        self.dropout = nn.Dropout(dropout)
+        self.head = nn.Linear(2 * widths[-1], task.classes)
+        self.folded = False
+
+    def forward(self, windows: Tensor) -> Tensor:
+        if self.magnitude:
+            length = torch.linalg.vector_norm(windows[:, :3] + self.up, dim=1, keepdim=True)
+            windows = torch.cat([windows, length - GRAVITY], dim=1)
+        x = windows[:, :, None]
+        if not self.folded:
+            x = (x * self.gain).contiguous(memory_format=torch.channels_last)
+        for conv, norm in zip(self.convs, self.norms, strict=True):
+            x = torch.relu(norm(conv(x)))
+        pooled = torch.cat([x.mean(dim=(2, 3)), x.amax(dim=(2, 3))], dim=1)
+        return self.head(self.dropout(pooled))
+
+    def for_export(self) -> Self:
+        """A copy with the input's scale and the batch normalisation folded into the weights."""
+        folded = deepcopy(self).eval()
+        if not self.folded:
+            pairs: Any = zip(folded.convs, folded.norms, strict=True)
+            convs = [fuse_conv_bn_eval(conv, norm) for conv, norm in pairs]
+            convs[0].weight.data *= self.gain
+            folded.convs = nn.ModuleList(convs)
+            folded.norms = nn.ModuleList(nn.Identity() for _ in convs)
+            folded.folded = True
+        return folded

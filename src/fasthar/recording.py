@@ -1,0 +1,157 @@
+"""The data types that every source is read into."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from itertools import pairwise
+
+import numpy as np
+
+from .arrays import Floats, Seconds
+from .errors import FastharError
+from .kernels import _checks as check
+
+GRAVITY = 9.80665
+SENSORS = {
+    "acc": "accelerometer",
+    "gyro": "gyroscope",
+    "mag": "magnetometer",
+    "attitude": "attitude sensor",
+}
+# A step longer than this, in seconds, is a gap: about half a step of walking is lost in it.
+MAX_GAP = 0.3
+
+
+def longest_step(steps: Seconds) -> float:
+    """The longest step between stamps that is not a gap. A slow sensor has longer ones."""
+    return max(MAX_GAP, 3 * float(np.median(steps[:: len(steps) // 4096 | 1])) if len(steps) else 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Sensor:
+    """The samples of one three-axis sensor, on its own stamps.
+
+    Attributes:
+        time: (n,) float64 seconds, finite and sorted.
+        values: (n, 3) float32, finite.
+    """
+
+    time: Seconds
+    values: Floats
+
+    def __post_init__(self) -> None:
+        values = check.floats(self.values, "a sensor's values", "samples", "3")
+        if values.shape[1] != 3:
+            raise FastharError(f"a sensor's values must have shape (n, 3), not {values.shape}")
+        time = check.stamps(self.time, len(values))
+        if time.dtype.kind != "f":
+            raise FastharError(
+                "a sensor's time must be float seconds; fasthar.read converts others"
+            )
+        if not (np.isfinite(time).all() and np.isfinite(values).all()):
+            raise FastharError("a sensor's samples must be finite; fasthar.read drops the others")
+        if (time[1:] < time[:-1]).any():
+            raise FastharError("a sensor's time must be sorted; fasthar.read repairs disorder")
+        object.__setattr__(self, "time", time)
+        object.__setattr__(self, "values", values)
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __repr__(self) -> str:
+        return f"Sensor({len(self)} samples at {self.rate:.4g} Hz)"
+
+    def _steps(self) -> tuple[Seconds, float]:
+        """The steps between stamps, and the longest that is not a gap."""
+        steps = np.diff(self.time)
+        return steps, longest_step(steps)
+
+    @property
+    def rate(self) -> float:
+        """Samples per second, as count over span outside the gaps. A median step would be
+        wrong wherever stamps are rounded."""
+        steps, longest = self._steps()
+        steps = steps[steps <= longest]
+        return len(steps) / float(steps.sum()) if steps.any() else 0.0
+
+    @property
+    def jitter(self) -> float:
+        """The standard deviation of the steps outside the gaps, in seconds."""
+        steps, longest = self._steps()
+        return float(steps[steps <= longest].std()) if len(steps) else 0.0
+
+    @property
+    def gaps(self) -> list[tuple[float, float]]:
+        """The stamps on either side of each stretch without samples."""
+        steps, longest = self._steps()
+        return [(self.time.item(i), self.time.item(i + 1)) for i in np.flatnonzero(steps > longest)]
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Motion data in SI units, with time in seconds from the first accelerometer sample.
+
+    Attributes:
+        acc: Acceleration in m/s², with the Android sign: face up, z reads +9.8.
+        gyro: Angular velocity in rad/s.
+        mag: The magnetic field in µT.
+        attitude: Azimuth, pitch and roll in radians.
+        has_gravity: Whether `acc` includes gravity. It does wherever the source allows.
+        breaks: Times at which the motion is cut although the clock runs on, such as a pause.
+        notes: Everything that was assumed or repaired while reading.
+        source: The name of the file.
+        format: The app or layout that it was recognised as.
+        started: The wall-clock time of time zero, where the source says; with a zone if it does.
+    """
+
+    acc: Sensor
+    gyro: Sensor | None = None
+    mag: Sensor | None = field(default=None, kw_only=True)
+    attitude: Sensor | None = field(default=None, kw_only=True)
+    has_gravity: bool = field(default=True, kw_only=True)
+    breaks: tuple[float, ...] = field(default=(), kw_only=True)
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
+    source: str = field(default="recording", kw_only=True)
+    format: str = field(default="arrays", kw_only=True)
+    started: datetime | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        for name in SENSORS:
+            sensor = getattr(self, name)
+            if not isinstance(sensor, Sensor) and (sensor is not None or name == "acc"):
+                raise FastharError(f"{name} must be a fasthar.Sensor; fasthar.read takes arrays")
+
+    @property
+    def sensors(self) -> dict[str, Sensor]:
+        """The sensors that are present, by attribute name."""
+        return {name: sensor for name in SENSORS if (sensor := getattr(self, name)) is not None}
+
+    @property
+    def duration(self) -> float:
+        """Seconds from the first accelerometer sample to the last, gaps included."""
+        return self.acc.time.item(-1) - self.acc.time.item(0) if len(self.acc) else 0.0
+
+
+Samples = dict[str, tuple[Seconds, Floats]]
+
+
+def between_breaks(recording: Recording) -> Iterator[Samples]:
+    """The samples of every sensor, in one part more than there are breaks."""
+    for bounds in pairwise([-np.inf, *sorted(recording.breaks), np.inf]):
+        part = {}
+        for name, sensor in recording.sensors.items():
+            rows = slice(*sensor.time.searchsorted(bounds))
+            part[name] = sensor.time[rows], sensor.values[rows]
+        yield part
+
+
+def concatenate(chunks: Sequence[Recording]) -> Recording:
+    """Join the chunks of one source. The last of them holds all the notes."""
+    sensors = {}
+    for name in SENSORS:
+        parts = [chunk.sensors[name] for chunk in chunks if name in chunk.sensors]
+        if any(parts):
+            time = np.concatenate([part.time for part in parts])
+            sensors[name] = Sensor(time, np.concatenate([part.values for part in parts]))
+    breaks = tuple(time for chunk in chunks for time in chunk.breaks)
+    return replace(chunks[-1], **{**dict.fromkeys(SENSORS), **sensors}, breaks=breaks)  # type: ignore[arg-type]

@@ -1,0 +1,95 @@
+"""Opening a model file, and running its network."""
+
+import os
+from functools import lru_cache
+from importlib import import_module
+from pathlib import Path
+
+import onnxruntime
+
+from ..arrays import Array, Floats
+from ..errors import FastharError, MissingFileError
+from .metadata import KEY, SEAL_KEY, Metadata, is_intact
+
+SHIPPED = Path(import_module("fasthar.models").__path__[0])
+ModelName = str | os.PathLike[str] | None
+
+
+def open_session(content: bytes, threads: int = 1) -> onnxruntime.InferenceSession:
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads, options.inter_op_num_threads = threads, 1
+    options.log_severity_level = 4  # failures arrive as exceptions
+    # Left to spin, the waiting threads keep whole cores busy between windows.
+    options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+    return onnxruntime.InferenceSession(
+        content, options, providers=["CPUExecutionProvider"], enable_fallback=0
+    )
+
+
+class Model:
+    """A network in ONNX Runtime, with its metadata. One instance may serve many threads."""
+
+    def __init__(self, content: bytes, threads: int = 1) -> None:
+        try:
+            self.session = open_session(content, threads)
+            entries = self.session.get_modelmeta().custom_metadata_map
+        except Exception as error:  # ONNX Runtime's errors share no base class
+            raise FastharError("the model is damaged, or is not an ONNX file") from error
+        if KEY not in entries:
+            raise FastharError(
+                "the model has no fasthar metadata: it is damaged, or not from `fasthar train`"
+            )
+        self.metadata = Metadata.from_json(entries[KEY])
+        if SEAL_KEY in entries and not is_intact(content):
+            raise FastharError(
+                "the model is damaged: its checksum does not match "
+                f"(after editing a model on purpose, delete its {SEAL_KEY} entry)"
+            )
+        takes = {entry.name: tuple(entry.shape[1:]) for entry in self.session.get_inputs()}
+        output = self.session.get_outputs()[0]
+        gives = list(output.shape[1:])
+        if takes != self.metadata.pipeline.shapes() or gives != [len(self.metadata.classes)]:
+            raise FastharError("the model is damaged: its network does not fit its metadata")
+        self._outputs = [output.name]
+
+    def run(self, inputs: dict[str, Array]) -> Floats:
+        """(w, classes) probabilities."""
+        return self.session.run(self._outputs, inputs)[0]
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.stem for path in SHIPPED.glob("*.onnx"))
+
+
+def locate(model: ModelName) -> Path:
+    if not isinstance(model, str | os.PathLike | None):
+        raise FastharError(f"model must be a name or a path, not {type(model).__name__}")
+    if model is None or model in shipped_names():
+        return SHIPPED / f"{model or 'default'}.onnx"
+    path = Path(model).expanduser()
+    if path.is_file():
+        return path
+    if (SHIPPED / "recipes" / f"{path.name}.toml").is_file():
+        raise MissingFileError(
+            f"{model}: this is a recipe, with no weights; "
+            f"make the model with `fasthar train {model} -o {model}.onnx`"
+        )
+    raise MissingFileError(
+        f"{model}: no such model file; the shipped models are: {', '.join(shipped_names())}"
+    )
+
+
+@lru_cache(maxsize=8)
+def _opened(content: bytes, threads: int) -> Model:
+    return Model(content, threads)
+
+
+def load(model: ModelName = None, threads: int = 1) -> Model:
+    """A model by shipped name or path. Sessions are shared between loads of the same bytes."""
+    path = locate(model)
+    try:
+        return _opened(path.read_bytes(), threads)
+    except OSError as error:
+        raise FastharError(f"{path}: cannot be read: {error.strerror}") from error
+    except FastharError as error:
+        raise FastharError(f"{path}: {error}") from error

@@ -1,0 +1,82 @@
+"""Predictions, and their merging into bouts."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+
+@dataclass(slots=True)
+class Prediction:
+    """One activity over a stretch of time: a window, or a bout.
+
+    Attributes:
+        start, end: Seconds from the first accelerometer sample.
+        activity: One of the model's classes, or "unknown".
+        confidence: The probability of the likeliest class, from 0 to 1.
+        probabilities: That of every class, in the order of the timeline's or stream's `classes`.
+    """
+
+    start: float
+    end: float
+    activity: str
+    confidence: float
+    probabilities: tuple[float, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The result of classifying a recording.
+
+    Attributes:
+        windows: One prediction for each window, in order. Neighbours overlap.
+        classes: The model's classes.
+        notes: What was assumed, repaired or left out.
+        source: The name of the file.
+        started: The wall-clock time of time zero, where the source says; with a zone if it does.
+    """
+
+    windows: list[Prediction]
+    classes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    source: str = "recording"
+    started: datetime | None = None
+    _run_starts: frozenset[int] = frozenset()  # the windows that follow a gap or a break
+
+    def __repr__(self) -> str:
+        totals = ", ".join(f"{name} {seconds:.1f} s" for name, seconds in self.totals.items())
+        return f"Timeline({self.source!r}, {len(self.windows)} windows: {totals})"
+
+    @cached_property
+    def bouts(self) -> list[Prediction]:
+        """Runs of one activity, with their mean confidence. A gap always ends a bout; otherwise
+        neighbours meet in the middle of their windows' overlap."""
+        windows = self.windows
+        if not windows:
+            return []
+        changes = [
+            i
+            for i, (before, window) in enumerate(pairwise(windows), 1)
+            if window.activity != before.activity or i in self._run_starts
+        ]
+        bouts: list[Prediction] = []
+        for first, after in pairwise([0, *changes, len(windows)]):
+            run = windows[first:after]
+            start = run[0].start
+            if bouts and bouts[-1].end > start:
+                bouts[-1].end = start = (bouts[-1].end + start) / 2
+            confidence = sum(window.confidence for window in run) / len(run)
+            mean = np.mean([window.probabilities for window in run], axis=0).tolist()
+            bouts.append(Prediction(start, run[-1].end, run[0].activity, confidence, tuple(mean)))
+        return bouts
+
+    @property
+    def totals(self) -> dict[str, float]:
+        """Seconds spent in each activity, the main one first."""
+        seconds: defaultdict[str, float] = defaultdict(float)
+        for bout in self.bouts:
+            seconds[bout.activity] += bout.end - bout.start
+        return dict(sorted(seconds.items(), key=lambda item: -item[1]))
