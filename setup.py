@@ -17,6 +17,7 @@ native = Extension(
     include_dirs=["kernels", numpy.get_include()],
     define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
     extra_compile_args=FLAGS,
+    optional=True,  # without a compiler the package still installs, on a slower backend
 )
 
 setup(ext_modules=cythonize([native], build_dir="build", include_path=["kernels"]))

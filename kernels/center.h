@@ -1,8 +1,8 @@
-/* Removing a channel's mean. */
+/* Shifting and scaling a channel. */
 
 /* `out` may be `samples`. */
-static void subtract(const float *samples, ptrdiff_t length, float value, float *out) {
-    EACH_VECTOR(length, store(out + i, live, load(samples + i, live, ZERO) - value););
+static void rescale(const float *samples, ptrdiff_t length, float shift, float gain, float *out) {
+    EACH_VECTOR(length, store(out + i, live, (load(samples + i, live, ZERO) - shift) * gain););
 }
 
 /* Means here and elsewhere are summed about the first sample: that is exact for a resting
@@ -15,5 +15,5 @@ INLINE float mean_of(const float *samples, ptrdiff_t length) {
 
 static void center(const float *samples, ptrdiff_t length, float *out) {
     const float mean = mean_of(samples, length);
-    subtract(samples, length, isfinite(mean) ? mean : NAN, out);
+    rescale(samples, length, isfinite(mean) ? mean : NAN, 1, out);
 }

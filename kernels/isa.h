@@ -7,6 +7,7 @@
 
 enum {
     BLOCK = 256, /* grid points located and blended at a time, so that they stay in L1 */
+    SECTIONS = 4, /* of a filter, at most */
     BINS = 10,
     FEATURES = 10 + 3 * BINS,
 };
@@ -40,8 +41,13 @@ typedef struct {
     void (*orient)(const float *window, ptrdiff_t stride, ptrdiff_t channels, ptrdiff_t length,
                    float *out);
     void (*center)(const float *row, ptrdiff_t length, float *out);
-    void (*subtract)(const float *row, ptrdiff_t length, float value, float *out);
+    void (*rescale)(const float *row, ptrdiff_t length, float shift, float gain, float *out);
     void (*features)(const float *window, ptrdiff_t length, float *out);
+    void (*split)(const float *window, ptrdiff_t channels, ptrdiff_t length, float *out);
+    void (*quantize)(const float *samples, ptrdiff_t step, ptrdiff_t count, float low, float gain,
+                     uint8_t *out);
+    void (*filter)(const double *sos, int sections, const float *values, ptrdiff_t rows,
+                   ptrdiff_t channels, ptrdiff_t stride, double *state, float *out);
 } Isa;
 
 /* Each is NULL where the processor, or the build, lacks the instructions. */

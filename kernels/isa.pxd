@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint8_t
 
 
 cdef extern from "isa.h" nogil:
@@ -26,8 +26,12 @@ cdef extern from "isa.h" nogil:
         void transpose(const float *, Py_ssize_t, Py_ssize_t, float *) noexcept nogil
         void orient(const float *, Py_ssize_t, Py_ssize_t, Py_ssize_t, float *) noexcept nogil
         void center(const float *, Py_ssize_t, float *) noexcept nogil
-        void subtract(const float *, Py_ssize_t, float, float *) noexcept nogil
+        void rescale(const float *, Py_ssize_t, float, float, float *) noexcept nogil
         void features(const float *, Py_ssize_t, float *) noexcept nogil
+        void split(const float *, Py_ssize_t, Py_ssize_t, float *) noexcept nogil
+        void quantize(const float *, Py_ssize_t, Py_ssize_t, float, float, uint8_t *) noexcept nogil
+        void filter(const double *, int, const float *, Py_ssize_t, Py_ssize_t, Py_ssize_t,
+                    double *, float *) noexcept nogil
 
     const Isa *fasthar_baseline()
     const Isa *fasthar_avx2()

@@ -50,6 +50,13 @@ INLINE void store(float *to, int live, floats x) {
     if (live & 1) *to = rest[0];
 }
 
+INLINE void store_bytes(uint8_t *to, floats x) {
+    const __m256i whole = _mm256_cvttps_epi32(x);
+    const __m128i words =
+        _mm_packs_epi32(_mm256_castsi256_si128(whole), _mm256_extracti128_si256(whole, 1));
+    _mm_storel_epi64((__m128i *)to, _mm_packus_epi16(words, words));
+}
+
 INLINE quad fold_sum(floats x) { return sum_of_halves(x); }
 INLINE quad fold_min(floats x) { return min_of_halves(x); }
 INLINE quad fold_max(floats x) { return max_of_halves(x); }

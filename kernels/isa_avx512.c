@@ -34,6 +34,10 @@ INLINE void store(float *to, int live, floats x) {
     else _mm512_mask_storeu_ps(to, (1u << live) - 1, x);
 }
 
+INLINE void store_bytes(uint8_t *to, floats x) {
+    _mm_storeu_si128((__m128i *)to, _mm512_cvtepi32_epi8(_mm512_cvttps_epi32(x)));
+}
+
 INLINE __m256 low(floats x) { return _mm512_castps512_ps256(x); }
 INLINE __m256 high(floats x) { return _mm512_extractf32x8_ps(x, 1); }
 INLINE quad fold_sum(floats x) { return sum_of_halves(low(x) + high(x)); }

@@ -37,6 +37,13 @@ INLINE void store(float *to, int live, floats x) {
     if (live > 2) to[2] = x[2];
 }
 
+/* Lanes from 0 to below 256, truncated. */
+INLINE void store_bytes(uint8_t *to, floats x) {
+    const VECTOR(uint8_t, 4) bytes =
+        __builtin_convertvector(__builtin_convertvector(x, quad_mask), VECTOR(uint8_t, 4));
+    memcpy(to, &bytes, sizeof bytes);
+}
+
 /* A vector reduced to four lanes. */
 INLINE quad fold_sum(floats x) { return x; }
 INLINE quad fold_min(floats x) { return x; }

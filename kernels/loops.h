@@ -3,8 +3,10 @@
 
 #include "center.h"
 #include "statistics.h"
+#include "filter.h"
 #include "locate.h"
 #include "orient.h"
+#include "pack.h"
 #include "rows.h"
 
 static const Isa LOOPS = {
@@ -15,6 +17,9 @@ static const Isa LOOPS = {
     .transpose = transpose,
     .orient = orient,
     .center = center,
-    .subtract = subtract,
+    .rescale = rescale,
     .features = features,
+    .split = split,
+    .quantize = quantize,
+    .filter = filter,
 };

@@ -7,7 +7,7 @@ cost more to acquire than a whole window costs to process.
 """
 
 cimport numpy as cnp
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint8_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memmove
 
@@ -112,7 +112,7 @@ def center(cnp.ndarray windows, cnp.ndarray chosen, cnp.ndarray out):
                 if centred[c]:
                     isa.center(source, length, target)
                 else:
-                    isa.subtract(source, length, 0, target)
+                    isa.rescale(source, length, 0, 1, target)
                 source += length
                 target += length
 
@@ -167,9 +167,105 @@ def preprocess(cnp.ndarray time, cnp.ndarray values, origin, double rate, Py_ssi
             isa.orient(strip + start - held_from, stride, channels, length, window)
             isa.features(window, length, feature)
             for c in range(3):  # the first three features are the means
-                isa.subtract(window + c * length, length, feature[c], window + c * length)
+                isa.rescale(window + c * length, length, feature[c], 1, window + c * length)
             window += channels * length
             feature += FEATURES
         ordered = ordered and isa.rest_in_order(&clock)
     free(strip)
     return ordered
+
+
+def zscore(cnp.ndarray windows, cnp.ndarray mean, cnp.ndarray gain, cnp.ndarray out):
+    cdef const Isa *isa = selected
+    cdef const float *source = floats(windows)
+    cdef const float *shifts = floats(mean)
+    cdef const float *gains = floats(gain)
+    cdef float *target = floats(out)
+    cdef Py_ssize_t w, c, count = out.shape[0], channels = out.shape[1], length = out.shape[2]
+    with nogil:
+        for w in range(count):
+            for c in range(channels):
+                isa.rescale(source, length, shifts[c], gains[c], target)
+                source += length
+                target += length
+
+
+def vertical_horizontal(cnp.ndarray windows, cnp.ndarray out):
+    cdef const Isa *isa = selected
+    cdef const float *source = floats(windows)
+    cdef float *target = floats(out)
+    cdef Py_ssize_t w, count = out.shape[0], channels = windows.shape[1], length = out.shape[2]
+    with nogil:
+        for w in range(count):
+            isa.split(source + w * channels * length, channels, length,
+                      target + w * (channels // 3 * 2) * length)
+
+
+def pack(cnp.ndarray windows, cnp.ndarray plan, cnp.ndarray scales, cnp.ndarray out):
+    cdef const Isa *isa = selected
+    cdef const float *source = floats(windows)
+    cdef const float *scale = floats(scales)
+    cdef const int64_t *runs = <const int64_t *>cnp.PyArray_DATA(plan)
+    cdef uint8_t *target = <uint8_t *>cnp.PyArray_DATA(out)
+    cdef Py_ssize_t w, r, count = out.shape[0], run_count = plan.shape[0]
+    cdef Py_ssize_t channels = windows.shape[1], length = windows.shape[2], step, size
+    with nogil:
+        for w in range(count):
+            for r in range(run_count):
+                step, size = runs[3 * r + 1], runs[3 * r + 2]
+                isa.quantize(source + (w * channels + runs[3 * r]) * length, step, size,
+                             scale[2 * r], scale[2 * r + 1], target)
+                target += size
+
+
+def sosfilt(cnp.ndarray sos, cnp.ndarray values, cnp.ndarray state, bint backwards,
+            cnp.ndarray out):
+    cdef const Isa *isa = selected
+    cdef Py_ssize_t rows = out.shape[0], channels = out.shape[1]
+    cdef Py_ssize_t start = (rows - 1) * channels if backwards else 0
+    cdef const float *source = floats(values) + start
+    cdef float *target = floats(out) + start
+    cdef const double *coefficients = <const double *>cnp.PyArray_DATA(sos)
+    cdef double *memory = <double *>cnp.PyArray_DATA(state)
+    cdef int sections = sos.shape[0]
+    with nogil:
+        isa.filter(coefficients, sections, source, rows, channels,
+                   -channels if backwards else channels, memory, target)
+
+
+cdef int64_t commonest(const int64_t *labels, Py_ssize_t length, int64_t *seen,
+                       int64_t *counts) noexcept nogil:
+    """Labels come in long runs, so each run is looked up once in a short list of those seen."""
+    cdef Py_ssize_t i = 0, start, slot, known = 0, best = 0
+    cdef int64_t differences = 0
+    for start in range(length):
+        differences |= labels[start] ^ labels[0]
+    if not differences:
+        return labels[0]
+    while i < length:
+        start = i
+        while i < length and labels[i] == labels[start]:
+            i += 1
+        slot = 0
+        while slot < known and seen[slot] != labels[start]:
+            slot += 1
+        if slot == known:
+            seen[slot], counts[slot] = labels[start], 0
+            known += 1
+        counts[slot] += i - start
+        if counts[slot] > counts[best] or (counts[slot] == counts[best] and seen[slot] < seen[best]):
+            best = slot
+    return seen[best]
+
+
+def majority(cnp.ndarray labels, Py_ssize_t length, Py_ssize_t hop, cnp.ndarray out):
+    cdef const int64_t *source = <const int64_t *>cnp.PyArray_DATA(labels)
+    cdef int64_t *target = <int64_t *>cnp.PyArray_DATA(out)
+    cdef Py_ssize_t w, count = out.shape[0]
+    cdef int64_t *seen = <int64_t *>malloc(2 * length * sizeof(int64_t))
+    if seen == NULL:
+        raise MemoryError
+    with nogil:
+        for w in range(count):
+            target[w] = commonest(source + w * hop, length, seen, seen + length)
+    free(seen)

@@ -29,6 +29,11 @@ INLINE quad mean_and_power(Triple a) {
     return mean;
 }
 
+INLINE quad vertical_of(quad mean) {
+    const float gravity = squared_length(mean);
+    return gravity > NEGLIGIBLE * NEGLIGIBLE * mean[3] ? mean / sqrtf(gravity) : (quad){0, 0, 1, 0};
+}
+
 /* Two unit vectors with e1 x e2 = v: the x and y axes, carried along by the shortest rotation
    that takes the nearer of +z and -z to v. */
 INLINE void horizontal_plane(quad v, quad *e1, quad *e2) {
@@ -86,9 +91,7 @@ static void orient(const float *window, ptrdiff_t stride, ptrdiff_t channels, pt
                    float *out) {
     const Triple acc = {window, window + stride, window + 2 * stride, length};
     const quad mean = mean_and_power(acc);
-    const float gravity = squared_length(mean);
-    quad v = {0, 0, 1, 0}, h, l;
-    if (gravity > NEGLIGIBLE * NEGLIGIBLE * mean[3]) v = mean / sqrtf(gravity);
+    quad v = vertical_of(mean), h, l;
     horizontal_plane(v, &h, &l);
     face_forward(acc, mean, &h, &l);
 
@@ -108,4 +111,25 @@ static void orient(const float *window, ptrdiff_t stride, ptrdiff_t channels, pt
         );
     }
     if (!isfinite(sum(total) + mean[3])) fill_with_nan(out, channels * length);
+}
+
+/* Each sensor's component along the vertical, and the length of what remains. */
+static void split(const float *window, ptrdiff_t channels, ptrdiff_t length, float *out) {
+    const quad mean = mean_and_power((Triple){window, window + length, window + 2 * length, length});
+    const quad v = vertical_of(mean);
+    floats total = ZERO;
+    for (ptrdiff_t sensor = 0; sensor < channels / 3; sensor++) {
+        const float *from = window + 3 * sensor * length;
+        float *to = out + 2 * sensor * length;
+        EACH_VECTOR(length,
+            floats x[3];
+            for (int c = 0; c < 3; c++) x[c] = load(from + c * length + i, live, ZERO);
+            const floats vertical = dot(v, x[0], x[1], x[2]);
+            for (int c = 0; c < 3; c++) x[c] = muladd(splat(-v[c]), vertical, x[c]);
+            total += vertical;
+            store(to + i, live, vertical);
+            store(to + length + i, live, magnitude_of(x));
+        );
+    }
+    if (!isfinite(sum(total) + mean[3])) fill_with_nan(out, channels / 3 * 2 * length);
 }

@@ -20,10 +20,6 @@ INLINE void histogram(const float *samples, ptrdiff_t length, float low, float h
     out[BINS - 1] = remaining;
 }
 
-INLINE floats magnitude_of(const floats x[3]) {
-    return root(muladd(x[0], x[0], muladd(x[1], x[1], x[2] * x[2])));
-}
-
 /* Reads the first three channels of (channels, length). */
 static void features(const float *window, ptrdiff_t length, float *out) {
     const quad first = {window[0], window[length], window[2 * length], 0};

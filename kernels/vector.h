@@ -28,6 +28,10 @@ INLINE floats dot(quad axis, floats x, floats y, floats z) {
     return muladd(splat(axis[0]), x, muladd(splat(axis[1]), y, axis[2] * z));
 }
 
+INLINE floats magnitude_of(const floats x[3]) {
+    return root(muladd(x[0], x[0], muladd(x[1], x[1], x[2] * x[2])));
+}
+
 INLINE float sum(floats x) {
     const quad q = fold_sum(x);
     return (q[0] + q[2]) + (q[1] + q[3]);

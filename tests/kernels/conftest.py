@@ -17,7 +17,7 @@ class Implementation:
 
 
 NAMES = [f"cython-{isa}" for isa in _native.instruction_sets()]
-NAMES += [name for name in _backends.MODULES if name != "cython"]
+NAMES += [name for name in _backends.MODULES if name != "cython" and _backends.is_available(name)]
 
 
 @pytest.fixture(params=NAMES)

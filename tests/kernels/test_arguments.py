@@ -13,6 +13,10 @@ CALLS = {
     "orient": (WINDOWS,),
     "center": (WINDOWS,),
     "basic_features": (WINDOWS,),
+    "zscore": (WINDOWS,),
+    "vertical_horizontal": (WINDOWS,),
+    "pack": (np.resize(VALUES, (3, 9, 216)), 8),
+    "majority": (np.arange(400) // 70, 50, 25),
 }
 
 
@@ -38,6 +42,14 @@ CALLS = {
         ("center", (WINDOWS, [6]), "indices into the 6 channels"),
         ("basic_features", (WINDOWS[:, :2],), "at least 3 channels"),
         ("basic_features", (None,), "real numbers"),
+        ("zscore", (WINDOWS, np.zeros(6)), "both mean and std"),
+        ("zscore", (WINDOWS, np.zeros(5), np.ones(5)), "one entry for the 6 channels"),
+        ("zscore", (WINDOWS, np.zeros(6), -np.ones(6)), "negative"),
+        ("vertical_horizontal", (WINDOWS[:, :4],), "3 channels each"),
+        ("pack", (WINDOWS, 9), "layout must be from 1 to 8"),
+        ("pack", (WINDOWS, 4), r"layout 4 takes windows of shape \(w, 6, 162\) at 50 Hz"),
+        ("majority", (TIME, 5, 5), "must be integers"),
+        ("majority", ([[1]], 1, 1), "one dimension"),
         ("preprocess", (TIME, VALUES[:, :5]), "3 channels each"),
         ("preprocess", ([0, 2, 1.0, 2.1], VALUES[:4]), "sorted"),
     ],

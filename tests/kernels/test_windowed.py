@@ -104,7 +104,7 @@ def test_a_motionless_signal_has_finite_features_and_no_deviation(k, value, leng
 
 
 @pytest.mark.parametrize("poison", [np.nan, np.inf, -np.inf])
-@pytest.mark.parametrize("kernel", ["orient", "center", "basic_features"])
+@pytest.mark.parametrize("kernel", ["orient", "center", "basic_features", "vertical_horizontal"])
 @given(channel=st.integers(0, 2), place=st.integers(0, 124))
 def test_nan_spoils_its_own_window_only(k, kernel, poison, channel, place):
     windows = oracles.gait(np.random.default_rng(0), 3, 6, 125)
@@ -119,3 +119,43 @@ def test_nan_in_the_gyroscope_spoils_the_oriented_window(k):
     windows = oracles.gait(np.random.default_rng(0), 2, 6, 125)
     windows[0, 5, 124] = np.nan
     assert_array_equal(np.isnan(k.orient(windows)).all(axis=(1, 2)), [True, False])
+
+
+@given(st.data(), oracles.batches(st.integers(1, 9)))
+def test_zscore_uses_the_given_statistics(k, data, windows):
+    mean, std = np.arange(windows.shape[1]), np.arange(windows.shape[1]) + 1
+    result = k.zscore(data.draw(oracles.awkward(windows)), mean, std, scale=0.5)
+    assert_allclose(result, (windows - mean[:, None]) / std[:, None] / 2, atol=1e-5)
+
+
+def test_zscore_by_default_uses_the_finite_windows_own(k):
+    windows = oracles.gait(np.random.default_rng(0), 9, 3, 50)
+    windows[:, 2], windows[8, 0, 0] = 9.81, np.nan
+    result = k.zscore(windows)[:8]
+    assert_allclose(result.mean(axis=(0, 2)), 0, atol=1e-5)
+    assert_allclose(result.std(axis=(0, 2)), [1, 1, 0], atol=1e-5)
+
+
+@given(st.data(), oracles.batches(sensors))
+def test_vertical_and_horizontal(k, data, windows):
+    result = k.vertical_horizontal(data.draw(oracles.awkward(windows)))
+    assert result.shape == (len(windows), windows.shape[1] // 3 * 2, windows.shape[2])
+    for window, split in zip(windows, result, strict=True):
+        expected = oracles.orient(window)[0]
+        assert_allclose(split[0::2], expected[0::3], atol=2e-5)
+        if window.shape[1] > 1:  # one sample leaves the oracle no horizontal axes
+            assert_allclose(split[1::2], np.hypot(expected[1::3], expected[2::3]), atol=2e-5)
+
+
+@given(
+    st.lists(
+        st.tuples(st.sampled_from([-(2**63), -1, 0, 1, 2, 2**62]), st.integers(1, 30)), max_size=30
+    ),
+    st.integers(1, 40),
+    st.integers(1, 40),
+)
+def test_majority_is_the_commonest_and_then_the_smallest(k, runs, length, hop):
+    labels = [label for label, count in runs for _ in range(count)]
+    cut = [labels[i : i + length] for i in range(0, len(labels) - length + 1, hop)]
+    expected = [max(sorted(window), key=window.count) for window in cut]
+    assert k.majority(labels, length, hop).tolist() == expected

@@ -3,19 +3,34 @@
 Values are float32, and other input is converted. Time is float64 seconds or int64 nanoseconds.
 Every kernel takes ``backend=`` to override the choice that `backend` reports, and ``out=`` to
 write into an array of the caller's: C-contiguous, of the result's shape and type, and apart
-from the inputs.
+from the inputs. ``threads=`` shares a large batch between threads, with the same result.
 """
 
 from ._backends import backend
+from ._filters import GravityFilter
+from ._pack import pack
 from ._resampling import preprocess, resample
-from ._windowed import basic_features, center, orient, windows
+from ._windowed import (
+    basic_features,
+    center,
+    majority,
+    orient,
+    vertical_horizontal,
+    windows,
+    zscore,
+)
 
 __all__ = [
+    "GravityFilter",
     "backend",
     "basic_features",
     "center",
+    "majority",
     "orient",
+    "pack",
     "preprocess",
     "resample",
+    "vertical_horizontal",
     "windows",
+    "zscore",
 ]

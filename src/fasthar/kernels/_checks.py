@@ -38,6 +38,18 @@ def floats(array: Any, name: str, *axes: str) -> Floats:
     return array
 
 
+def integers(array: Any, name: str) -> Array:
+    """`array` as contiguous int64, of one dimension."""
+    if not (type(array) is np.ndarray and array.dtype is INT64 and array.flags.carray):
+        array = _convert(array, name, "fiub")
+        if array.dtype.kind == "f" and array.size:
+            raise FastharError(f"{name} must be integers, not {array.dtype}")
+        array = np.require(array, INT64, ("C", "A", "E"))
+    if array.ndim != 1:
+        raise FastharError(f"{name} must have one dimension, not shape {array.shape}")
+    return array
+
+
 def window_batch(windows: Any) -> Floats:
     array = floats(windows, "windows", "windows", "channels", "length")
     if not array.shape[2]:

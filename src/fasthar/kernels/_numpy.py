@@ -4,6 +4,8 @@ Like them it trusts its arguments, and writes into `out`. It is meant to be the 
 NumPy that is still short: sums are matrix products, and nothing loops over windows.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -11,6 +13,7 @@ from ..arrays import Array, Floats
 
 BINS = 10
 NEGLIGIBLE = 1e-5  # a mean or a spread below this share of the signal is rounding, not motion
+STRETCH = 128  # rows that a filter takes in one matrix product
 SYMMETRIC = 1e-4  # a skewness below this cannot choose the sign of h
 
 nan_is_data = np.errstate(all="ignore")
@@ -50,6 +53,15 @@ def windows(values: Floats, hop: int, out: Floats) -> None:
     out[...] = sliding_window_view(planar, out.shape[2], axis=1)[:, ::hop].swapaxes(0, 1)
 
 
+def _vertical(acc: Floats) -> tuple[Floats, Floats, Floats]:
+    """The mean, its direction, and the variance below which there is no motion."""
+    mean, flat = _mean(acc), acc.reshape(len(acc), -1)
+    floor = NEGLIGIBLE**2 * np.vecdot(flat, flat) / acc.shape[2]
+    gravity = np.vecdot(mean, mean)[:, None]
+    v = np.where(gravity > floor[:, None], mean / np.sqrt(gravity), np.array([0, 0, 1], "f4"))
+    return mean, v, floor
+
+
 def _plane(v: Floats) -> Floats:
     """(w, 2, 3): the x and y axes, under the shortest rotation from the nearer of ±z to v."""
     x, y, z = v.T
@@ -75,11 +87,7 @@ def _lean(along: Floats, variance: Floats) -> Floats:
 def orient(windows: Floats, out: Floats) -> None:
     count, channels, length = windows.shape
     acc = windows[:, :3]
-    mean = _mean(acc)
-    flat = acc.reshape(count, -1)
-    floor = NEGLIGIBLE**2 * np.vecdot(flat, flat) / length
-    gravity = np.vecdot(mean, mean)[:, None]
-    v = np.where(gravity > floor[:, None], mean / np.sqrt(gravity), np.array([0, 0, 1], "f4"))
+    mean, v, floor = _vertical(acc)
     plane = _plane(v)
 
     horizontal = plane @ (acc - mean[..., None])
@@ -151,3 +159,76 @@ def preprocess(
     basic_features(out, features)
     out[:, :3] -= features[:, :3, None]
     return True
+
+
+@nan_is_data
+def zscore(windows: Floats, mean: Floats, gain: Floats, out: Floats) -> None:
+    rows, length = out.reshape(len(out), -1), out.shape[2]
+    np.subtract(windows.reshape(rows.shape), mean.repeat(length), out=rows)
+    rows *= gain.repeat(length)
+
+
+@nan_is_data
+def vertical_horizontal(windows: Floats, out: Floats) -> None:
+    count, _, length = windows.shape
+    _, v, floor = _vertical(windows[:, :3])
+    frame = np.concatenate([v[:, None], _plane(v)], axis=1)
+    turned = frame[:, None] @ windows.reshape(count, -1, 3, length)
+    out[:, 0::2] = turned[:, :, 0]
+    np.sqrt(np.einsum("wscl,wscl->wsl", turned[:, :, 1:], turned[:, :, 1:]), out=out[:, 1::2])
+    out[~np.isfinite(_mean(windows.reshape(count, -1)) + floor)] = np.nan
+
+
+@nan_is_data
+def pack(windows: Floats, plan: Array, scales: Floats, out: Array) -> None:
+    runs = [windows[:, channel, ::step] for channel, step, _ in plan.tolist()]
+    levels = np.concatenate(runs, axis=1)
+    low, gain = scales.T.repeat(plan[:, 2], axis=1)
+    levels -= low
+    levels *= gain
+    np.clip(levels, 0, 255, out=levels)
+    levels += 0.5
+    if np.isnan(levels.min()):
+        np.nan_to_num(levels, copy=False)
+    out.reshape(levels.shape)[...] = levels
+
+
+def _response(sos: Array, rows: int) -> Array:
+    """The matrix from (`rows` inputs, state) to (`rows` outputs, state afterwards)."""
+    basis = np.eye(rows + 2 * len(sos))
+    x, z = basis[:rows], basis[rows:]
+    for r in range(rows):
+        for s, (b0, b1, b2, _, a1, a2) in enumerate(sos):
+            y = b0 * x[r] + z[2 * s]
+            z[2 * s], z[2 * s + 1] = b1 * x[r] + z[2 * s + 1] - a1 * y, b2 * x[r] - a2 * y
+            x[r] = y
+    return basis
+
+
+@lru_cache(maxsize=256)
+def _cached_response(sos: bytes, rows: int) -> Array:
+    return _response(np.frombuffer(sos).reshape(-1, 6), rows)
+
+
+@nan_is_data
+def sosfilt(sos: Array, values: Floats, state: Array, backwards: bool, out: Floats) -> None:
+    """A filter is linear, so a stretch of rows is one matrix product."""
+    if backwards:
+        values, out = values[::-1], out[::-1]
+    memory = state.reshape(-1, values.shape[1])
+    for start in range(0, len(values), STRETCH):
+        rows = values[start : start + STRETCH]
+        result = _cached_response(sos.tobytes(), len(rows)) @ np.concatenate([rows, memory])
+        out[start : start + STRETCH], memory[...] = result[: len(rows)], result[len(rows) :]
+
+
+def majority(labels: Array, length: int, hop: int, out: Array) -> None:
+    changes = np.flatnonzero(labels[1:] != labels[:-1]) + 1
+    starts = np.arange(len(out)) * hop
+    out[...] = labels[starts]
+    mixed = changes.searchsorted(starts, "right") < changes.searchsorted(starts + length)
+    ordered = np.sort(sliding_window_view(labels, length)[starts[mixed]], axis=1)
+    place = np.arange(length)
+    firsts = np.diff(ordered, axis=1, prepend=ordered[:, :1]) != 0
+    so_far = place - np.maximum.accumulate(np.where(firsts, place, 0), axis=1)
+    out[mixed] = ordered[np.arange(len(ordered)), so_far.argmax(axis=1)]

@@ -8,7 +8,9 @@ import numpy as np
 from ..arrays import Array, Floats
 from ..errors import FastharError
 from . import _checks as check
-from ._backends import load
+from ._backends import implementation
+from ._filters import antialiased
+from ._threads import spread
 from ._windowed import FEATURES, window_count
 
 # A grid may always have this many points; beyond that, only this many for each sample.
@@ -47,8 +49,26 @@ def _grid(time: Array, rate: float) -> tuple[float, int]:
     return origin, int(steps + min(slack * rate, 0.01)) + 1
 
 
+def _rows(time: Array, rate: float, first: int, end: int, points: int) -> slice:
+    """The samples around some of the grid's points. Those of neighbouring parts overlap, so
+    between them the parts check the order of every stamp."""
+    if first == 0 and end == points:
+        return slice(None)
+    unit = 1 if time.dtype.kind == "f" else 1e9
+    margins = np.array([first - 1, min(end + 1, points - 1)]) * (unit / rate)
+    start, stop = (int(time.searchsorted(time[0] + shift)) for shift in margins.astype(time.dtype))
+    return slice(max(start - 1, 0) if first else 0, None if end >= points - 1 else stop + 1)
+
+
 def resample(
-    time: Any, values: Any, rate: float, *, out: Floats | None = None, backend: str | None = None
+    time: Any,
+    values: Any,
+    rate: float,
+    *,
+    antialias: bool = False,
+    out: Floats | None = None,
+    backend: str | None = None,
+    threads: int = 1,
 ) -> Floats:
     """Interpolate irregular samples linearly at ``time[0] + k / rate``, up to the last stamp.
 
@@ -56,6 +76,8 @@ def resample(
         time: (n,) sorted stamps, as float seconds or integer nanoseconds.
         values: (n, channels) samples.
         rate: Samples per second of the result.
+        antialias: First remove, without delay, what a faster source holds above 0.4 x `rate`.
+            Otherwise vibration at such frequencies folds into slow, false motion.
 
     Returns:
         (m, channels) float32. Gaps are bridged: split the input where that is not wanted.
@@ -65,8 +87,15 @@ def resample(
     rate = check.positive(rate, "rate")
     origin, points = _grid(time, rate)
     out = check.output(out, (points, values.shape[1]), time, values)
-    kernel = load(backend).resample
-    if out.size and not kernel(time, values, origin, rate, 0, out):
+    kernel = implementation("resample", backend)
+    if antialias:
+        values = antialiased(time, values, rate, backend)
+
+    def part(first: int, end: int) -> bool:
+        rows = _rows(time, rate, first, end, points)
+        return kernel(time[rows], values[rows], origin, rate, first, out[first:end])
+
+    if not all(spread(part, out, threads)):
         raise _refuse_disorder(time)
     return out
 
@@ -78,8 +107,10 @@ def preprocess(
     length: int = 125,
     hop: int = 62,
     *,
+    antialias: bool = False,
     out: tuple[Floats, Floats] | None = None,
     backend: str | None = None,
+    threads: int = 1,
 ) -> tuple[Floats, Floats]:
     """`resample`, `windows`, `orient`, `basic_features` and `center`, in one pass.
 
@@ -89,6 +120,7 @@ def preprocess(
         rate: Samples per second of the windows.
         length: Samples in a window.
         hop: Samples from the start of one window to the next.
+        antialias: As for `resample`.
         out: A pair of arrays, one for each result.
 
     Returns:
@@ -108,11 +140,22 @@ def preprocess(
     windows, features = out or (None, None)
     windows = check.output(windows, (count, channels, length), time, values)
     features = check.output(features, (count, FEATURES), time, values, windows)
-    kernel = load(backend).preprocess
-    if count:
+    kernel = implementation("preprocess", backend)
+    if antialias:
+        values = antialiased(time, values, rate, backend)
+
+    def part(a: int, b: int) -> bool:
+        rows = _rows(time, rate, a * hop, b * hop + length, count * hop + length)
+        return kernel(
+            time[rows], values[rows], origin, rate, a * hop, hop, windows[a:b], features[a:b]
+        )
+
+    if not count:
+        ordered = (time[1:] >= time[:-1]).all()
+    elif threads == 1:  # one window takes less time than slicing its arguments would
         ordered = kernel(time, values, origin, rate, 0, hop, windows, features)
     else:
-        ordered = (time[1:] >= time[:-1]).all()
+        ordered = all(spread(part, windows, threads))
     if not ordered:
         raise _refuse_disorder(time)
     return windows, features

@@ -1,5 +1,6 @@
 """The kernels that cut windows, and that work on them."""
 
+import math
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
@@ -9,7 +10,8 @@ import numpy as np
 from ..arrays import Array, Floats
 from ..errors import FastharError
 from . import _checks as check
-from ._backends import load
+from ._backends import implementation
+from ._threads import by_window, spread
 
 FEATURES = 40
 
@@ -19,7 +21,13 @@ def window_count(samples: int, length: int, hop: int) -> int:
 
 
 def windows(
-    values: Any, length: int, hop: int, *, out: Floats | None = None, backend: str | None = None
+    values: Any,
+    length: int,
+    hop: int,
+    *,
+    out: Floats | None = None,
+    backend: str | None = None,
+    threads: int = 1,
 ) -> Floats:
     """Cut evenly spaced samples into whole windows; samples left over at the end are dropped.
 
@@ -35,13 +43,16 @@ def windows(
     length, hop = check.count(length, "length"), check.count(hop, "hop")
     shape = (window_count(len(values), length, hop), values.shape[1], length)
     out = check.output(out, shape, values)
-    kernel = load(backend).windows
-    if out.size:
-        kernel(values, hop, out)
+    kernel = implementation("windows", backend)
+    spread(
+        lambda a, b: kernel(values[a * hop : (b - 1) * hop + length], hop, out[a:b]), out, threads
+    )
     return out
 
 
-def orient(windows: Any, *, out: Floats | None = None, backend: str | None = None) -> Floats:
+def orient(
+    windows: Any, *, out: Floats | None = None, backend: str | None = None, threads: int = 1
+) -> Floats:
     """Turn each window into a frame that does not depend on how the phone is held.
 
     The axes are v, along the mean acceleration; h, the horizontal direction of most variance,
@@ -58,10 +69,7 @@ def orient(windows: Any, *, out: Floats | None = None, backend: str | None = Non
     windows = check.window_batch(windows)
     check.triples(windows.shape[1])
     out = check.output(out, windows.shape, windows)
-    kernel = load(backend).orient
-    if out.size:
-        kernel(windows, out)
-    return out
+    return by_window("orient", windows, (), out, backend, threads)
 
 
 @lru_cache(maxsize=64)
@@ -77,6 +85,7 @@ def center(
     *,
     out: Floats | None = None,
     backend: str | None = None,
+    threads: int = 1,
 ) -> Floats:
     """Subtract from some channels their mean over the window, and copy the others.
 
@@ -97,14 +106,11 @@ def center(
             f"channels must be indices into the {present} channels, not {channels!r}"
         ) from None
     out = check.output(out, windows.shape, windows)
-    kernel = load(backend).center
-    if out.size:
-        kernel(windows, chosen, out)
-    return out
+    return by_window("center", windows, (chosen,), out, backend, threads)
 
 
 def basic_features(
-    windows: Any, *, out: Floats | None = None, backend: str | None = None
+    windows: Any, *, out: Floats | None = None, backend: str | None = None, threads: int = 1
 ) -> Floats:
     """Forty statistics of each window's first three channels, the accelerometer.
 
@@ -120,7 +126,89 @@ def basic_features(
     if windows.shape[1] < 3:
         raise FastharError(f"windows must have at least 3 channels, not shape {windows.shape}")
     out = check.output(out, (len(windows), FEATURES), windows)
-    kernel = load(backend).basic_features
-    if out.size:
-        kernel(windows, out)
+    return by_window("basic_features", windows, (), out, backend, threads)
+
+
+def zscore(
+    windows: Any,
+    mean: Any = None,
+    std: Any = None,
+    *,
+    scale: float = 1.0,
+    out: Floats | None = None,
+    backend: str | None = None,
+    threads: int = 1,
+) -> Floats:
+    """Standardise each channel: ``(x - mean) / std * scale``. A channel whose `std` is 0 gives 0.
+
+    Args:
+        windows: (w, c, length).
+        mean, std: (c,) each, from the training data. By default, those of all of `windows`.
+        scale: The standard deviation to aim for.
+    """
+    windows = check.window_batch(windows)
+    if (mean is None) != (std is None):
+        raise FastharError("give both mean and std, or neither")
+    if mean is None:
+        sound = windows[np.isfinite(windows).all(axis=(1, 2))]
+        sound = sound if len(sound) else np.zeros((1, *windows.shape[1:]), np.float32)
+        mean, std = sound.mean(axis=(0, 2), dtype=float), sound.std(axis=(0, 2), dtype=float)
+    mean, std = check.floats(mean, "mean", "channels"), check.floats(std, "std", "channels")
+    if not len(mean) == len(std) == windows.shape[1]:
+        raise FastharError(
+            f"mean and std must each have one entry for the {windows.shape[1]} channels"
+        )
+    scale, deviations = check.positive(scale, "scale"), std.tolist()
+    if not (all(0 <= value < np.inf for value in deviations) and math.isfinite(sum(mean.tolist()))):
+        raise FastharError("mean and std must be finite, and std must not be negative")
+    gain = np.array([scale / value if value > 1e-30 else 0 for value in deviations], np.float32)
+    out = check.output(out, windows.shape, windows, mean)
+    return by_window("zscore", windows, (mean, gain), out, backend, threads)
+
+
+def vertical_horizontal(
+    windows: Any, *, out: Floats | None = None, backend: str | None = None, threads: int = 1
+) -> Floats:
+    """Split each sensor into its vertical component and the length of its horizontal one.
+
+    Args:
+        windows: (w, 3k, length), the accelerometer first, with gravity. The vertical is that of
+            `orient`, and NaN spreads as it does there.
+
+    Returns:
+        (w, 2k, length) float32: vertical, then horizontal, for each sensor.
+    """
+    windows = check.window_batch(windows)
+    count, channels, length = windows.shape
+    check.triples(channels)
+    out = check.output(out, (count, channels // 3 * 2, length), windows)
+    return by_window("vertical_horizontal", windows, (), out, backend, threads)
+
+
+def majority(
+    labels: Any,
+    length: int,
+    hop: int,
+    *,
+    out: Array | None = None,
+    backend: str | None = None,
+    threads: int = 1,
+) -> Array:
+    """The commonest label of each window that `windows` would cut; the smallest, in a tie.
+
+    Args:
+        labels: (m,) integers, one for each sample.
+
+    Returns:
+        (w,) int64.
+    """
+    labels = check.integers(labels, "labels")
+    length, hop = check.count(length, "length"), check.count(hop, "hop")
+    out = check.output(out, (window_count(len(labels), length, hop),), labels, dtype=check.INT64)
+    kernel = implementation("majority", backend)
+    spread(
+        lambda a, b: kernel(labels[a * hop : (b - 1) * hop + length], length, hop, out[a:b]),
+        out,
+        threads,
+    )
     return out

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, Floats, Seconds
-from ..kernels._backends import load
+from ..kernels._backends import implementation
 from ..kernels._windowed import window_count
 from ..recording import Samples
 from .backlog import Backlog
@@ -51,7 +51,7 @@ class Gridder:
 
     def __init__(self, pipeline: Pipeline) -> None:
         self.pipeline = pipeline
-        self._resample = load(None).resample
+        self._resample = implementation("resample")
         self._tracks = {name: _Track() for name in pipeline.sensors}
         self._leader, *self._followers = self._tracks.values()
         self._origin = 0.0

@@ -109,7 +109,7 @@ def _label_windows(
     span = np.maximum(np.searchsorted(starts, time, "right") - 1, 0)
     offset = np.arange(0, size - pipeline.length + 1, pipeline.hop)
     views = np.lib.stride_tricks.sliding_window_view(codes[span], pipeline.length)[offset]
-    major = np.array([np.bincount(view).argmax() for view in views])
+    major = kernels.majority(codes[span], pipeline.length, pipeline.hop)
     share = (views == major[:, None]).mean(axis=1)
     middle = span[offset + pipeline.length // 2]
     low = np.minimum(np.searchsorted(span, middle), offset)
