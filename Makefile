@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 BUILD_INPUTS = pyproject.toml setup.py $(wildcard kernels/*)
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench performance clean
 
 demo: $(VENV)/.core
 	@mkdir -p build
@@ -18,8 +18,14 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(VENV)/.dev
-	$(BIN)/pytest benches
+# These two would hold NumPy, the baseline, to slower matrix products.
+MEASURE = env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE
+
+bench: $(VENV)/.bench
+	$(MEASURE) $(BIN)/pytest benches
+
+performance: $(VENV)/.bench
+	$(MEASURE) $(BIN)/python -m benches.report $(SECTIONS)
 
 clean:
 	rm -rf build dist $(VENV) src/*.egg-info src/fasthar/kernels/*.so
@@ -34,3 +40,7 @@ $(VENV)/.core: $(BUILD_INPUTS) | $(BIN)/python
 $(VENV)/.dev: $(BUILD_INPUTS) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	@touch $@ $(VENV)/.core
+
+$(VENV)/.bench: $(BUILD_INPUTS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[bench]'
+	@touch $@ $(VENV)/.dev $(VENV)/.core

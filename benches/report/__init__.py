@@ -1,0 +1,1 @@
+"""Regenerates the marked sections of docs/performance.md: python -m benches.report --help."""

@@ -1,0 +1,3 @@
+from .peers import PEERS
+
+test_peer = PEERS.as_test()
