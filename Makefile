@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 BUILD_INPUTS = pyproject.toml setup.py $(wildcard kernels/*)
 
-.PHONY: demo test lint bench performance clean
+.PHONY: sanitize aarch64 demo test lint bench performance clean
 
 demo: $(VENV)/.core
 	@mkdir -p build
@@ -26,6 +26,23 @@ bench: $(VENV)/.bench
 
 performance: $(VENV)/.bench
 	$(MEASURE) $(BIN)/python -m benches.report $(SECTIONS)
+
+# The kernels' tests, on a copy of the package that is built with AddressSanitizer and UBSan.
+SANITIZE = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+sanitize: $(VENV)/.dev
+	CFLAGS="$(SANITIZE)" LDFLAGS="$(SANITIZE)" $(BIN)/python setup.py --quiet \
+		build --force --build-base build/sanitized --build-lib build/sanitized/lib
+	PYTHONPATH=build/sanitized/lib ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+		$(BIN)/pytest tests/kernels -q --capture=sys -k "cython and not backends"
+
+# Checks that the native module builds for 64-bit ARM.
+ARM_CC ?= aarch64-linux-gnu-gcc
+aarch64: $(VENV)/.dev
+	rm -rf build/aarch64
+	CC=$(ARM_CC) LDSHARED="$(ARM_CC) -shared" $(BIN)/python setup.py --quiet \
+		build_ext --build-temp build/aarch64 --build-lib build/aarch64
+	readelf -h build/aarch64/fasthar/kernels/_native*.so | grep AArch64
 
 clean:
 	rm -rf build dist $(VENV) src/*.egg-info src/fasthar/kernels/*.so

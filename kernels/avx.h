@@ -1,9 +1,6 @@
 /* The primitives that AVX2 and AVX-512 share. isa_baseline.c says what each one does. */
 enum { ROW = 8 };
 typedef __m256 row;
-typedef int tally;
-
-INLINE int tally_total(tally count) { return count; }
 
 INLINE quad sum_of_halves(__m256 x) {
     return _mm256_castps256_ps128(x) + _mm256_extractf128_ps(x, 1);
@@ -13,6 +10,10 @@ INLINE quad min_of_halves(__m256 x) {
 }
 INLINE quad max_of_halves(__m256 x) {
     return _mm_max_ps(_mm256_castps256_ps128(x), _mm256_extractf128_ps(x, 1));
+}
+
+INLINE quad_ints sum_of_int_halves(__m256i x) {
+    return (quad_ints)_mm_add_epi32(_mm256_castsi256_si128(x), _mm256_extracti128_si256(x, 1));
 }
 
 INLINE void row_transpose(row rows[ROW]) {

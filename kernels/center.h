@@ -2,7 +2,11 @@
 
 /* `out` may be `samples`. */
 static void rescale(const float *samples, ptrdiff_t length, float shift, float gain, float *out) {
-    EACH_VECTOR(length, store(out + i, live, (load(samples + i, live, ZERO) - shift) * gain););
+    EACH_VECTOR(length,
+        prefetch(samples, AHEAD + i, LANES);
+        prefetch(out, AHEAD + i, LANES);
+        store(out + i, live, (load(samples + i, live, ZERO) - shift) * gain);
+    );
 }
 
 /* Means here and elsewhere are summed about the first sample: that is exact for a resting

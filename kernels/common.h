@@ -9,16 +9,16 @@
 #define VECTOR(type, lanes) type __attribute__((vector_size(sizeof(type) * (lanes))))
 
 typedef VECTOR(float, 4) quad;
-typedef VECTOR(int32_t, 4) quad_mask;
+typedef VECTOR(int32_t, 4) quad_ints;
 
 #ifdef __clang__
 #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else
-#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (quad_mask){__VA_ARGS__})
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (quad_ints){__VA_ARGS__})
 #endif
 
-INLINE quad quad_select(quad_mask mask, quad yes, quad no) {
-    return (quad)((mask & (quad_mask)yes) | (~mask & (quad_mask)no));
+INLINE quad quad_select(quad_ints mask, quad yes, quad no) {
+    return (quad)((mask & (quad_ints)yes) | (~mask & (quad_ints)no));
 }
 
 INLINE quad quad_min(quad a, quad b) { return quad_select(a < b, a, b); }

@@ -39,10 +39,10 @@ typedef struct {
                          const Located *located, ptrdiff_t count, float *out, ptrdiff_t stride);
     void (*transpose)(const float *values, ptrdiff_t rows, ptrdiff_t channels, float *out);
     void (*orient)(const float *window, ptrdiff_t stride, ptrdiff_t channels, ptrdiff_t length,
-                   float *out);
+                   const float *upcoming, float *out);
     void (*center)(const float *row, ptrdiff_t length, float *out);
     void (*rescale)(const float *row, ptrdiff_t length, float shift, float gain, float *out);
-    void (*features)(const float *window, ptrdiff_t length, float *out);
+    void (*features)(const float *window, ptrdiff_t length, const float *upcoming, float *out);
     void (*split)(const float *window, ptrdiff_t channels, ptrdiff_t length, float *out);
     void (*quantize)(const float *samples, ptrdiff_t step, ptrdiff_t count, float low, float gain,
                      uint8_t *out);

@@ -15,6 +15,7 @@
 
 enum { LANES = 8, STAMPS = 4 };
 typedef __m256 floats;
+typedef VECTOR(int32_t, LANES) ints;
 typedef __m256d doubles;
 
 INLINE floats splat(float x) { return _mm256_set1_ps(x); }
@@ -60,9 +61,10 @@ INLINE void store_bytes(uint8_t *to, floats x) {
 INLINE quad fold_sum(floats x) { return sum_of_halves(x); }
 INLINE quad fold_min(floats x) { return min_of_halves(x); }
 INLINE quad fold_max(floats x) { return max_of_halves(x); }
+INLINE quad_ints fold_ints(ints x) { return sum_of_int_halves((__m256i)x); }
 
-INLINE tally tally_at_least(tally count, floats x, floats edge) {
-    return count + __builtin_popcount(_mm256_movemask_ps(_mm256_cmp_ps(x, edge, _CMP_GE_OQ)));
+INLINE ints add_if_at_least(ints counts, int amount, floats x, floats edge) {
+    return counts + ((x >= edge) & amount);
 }
 
 INLINE doubles ceiling(doubles x) { return _mm256_ceil_pd(x); }

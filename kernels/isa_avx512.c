@@ -16,6 +16,7 @@
 
 enum { LANES = 16, STAMPS = 8 };
 typedef __m512 floats;
+typedef __m512i ints;
 typedef __m512d doubles;
 
 INLINE floats splat(float x) { return _mm512_set1_ps(x); }
@@ -44,8 +45,14 @@ INLINE quad fold_sum(floats x) { return sum_of_halves(low(x) + high(x)); }
 INLINE quad fold_min(floats x) { return min_of_halves(_mm256_min_ps(low(x), high(x))); }
 INLINE quad fold_max(floats x) { return max_of_halves(_mm256_max_ps(low(x), high(x))); }
 
-INLINE tally tally_at_least(tally count, floats x, floats edge) {
-    return count + __builtin_popcount(_mm512_cmp_ps_mask(x, edge, _CMP_GE_OQ));
+INLINE quad_ints fold_ints(ints x) {
+    return sum_of_int_halves(
+        _mm256_add_epi32(_mm512_castsi512_si256(x), _mm512_extracti64x4_epi64(x, 1)));
+}
+
+INLINE ints add_if_at_least(ints counts, int amount, floats x, floats edge) {
+    const __mmask16 mask = _mm512_cmp_ps_mask(x, edge, _CMP_GE_OQ);
+    return _mm512_mask_add_epi32(counts, mask, counts, _mm512_set1_epi32(amount));
 }
 
 INLINE doubles ceiling(doubles x) { return _mm512_ceil_pd(x); }

@@ -7,7 +7,7 @@ typedef quad floats;
 typedef quad row;
 typedef VECTOR(double, STAMPS) doubles;
 typedef VECTOR(int64_t, STAMPS) doubles_mask;
-typedef quad_mask tally;
+typedef quad_ints ints;
 
 INLINE floats splat(float x) { return (floats){x, x, x, x}; }
 INLINE floats muladd(floats a, floats b, floats c) { return a * b + c; }
@@ -40,7 +40,7 @@ INLINE void store(float *to, int live, floats x) {
 /* Lanes from 0 to below 256, truncated. */
 INLINE void store_bytes(uint8_t *to, floats x) {
     const VECTOR(uint8_t, 4) bytes =
-        __builtin_convertvector(__builtin_convertvector(x, quad_mask), VECTOR(uint8_t, 4));
+        __builtin_convertvector(__builtin_convertvector(x, quad_ints), VECTOR(uint8_t, 4));
     memcpy(to, &bytes, sizeof bytes);
 }
 
@@ -48,10 +48,12 @@ INLINE void store_bytes(uint8_t *to, floats x) {
 INLINE quad fold_sum(floats x) { return x; }
 INLINE quad fold_min(floats x) { return x; }
 INLINE quad fold_max(floats x) { return x; }
+INLINE quad_ints fold_ints(ints x) { return x; }
 
-/* A running count of the lanes in which x >= edge. */
-INLINE tally tally_at_least(tally count, floats x, floats edge) { return count - (x >= edge); }
-INLINE int tally_total(tally count) { return count[0] + count[1] + count[2] + count[3]; }
+/* Adds `amount` in the lanes where x >= edge. */
+INLINE ints add_if_at_least(ints counts, int amount, floats x, floats edge) {
+    return counts + ((x >= edge) & amount);
+}
 
 INLINE void row_transpose(row rows[ROW]) { quad_transpose(rows); }
 

@@ -28,6 +28,7 @@ INLINE doubles positions(const Clock *clock, ptrdiff_t i) {
    stamps take the nearest sample. Returns 0 if the stamps go backwards or hold NaN. */
 static int locate(Clock *shared, ptrdiff_t first, ptrdiff_t count, Located *located) {
     const Clock clock = *shared; /* a copy, which the stores below cannot alias */
+    const void *memory = clock.seconds ? (const void *)clock.seconds : clock.nanoseconds;
     ptrdiff_t i = clock.cursor, done = 0;
     while (done < count && i + 1 < clock.size) {
         const double from = position(&clock, i), to = position(&clock, i + 1);
@@ -44,6 +45,7 @@ static int locate(Clock *shared, ptrdiff_t first, ptrdiff_t count, Located *loca
            is the ceiling of where the step starts. So steps need no merging, only selecting. */
         for (; done < count && i + STAMPS < clock.size; i += STAMPS) {
             const doubles starts = positions(&clock, i), ends = positions(&clock, i + 1);
+            prefetch(memory, 2 * i + AHEAD, 1);
             const doubles points = ceiling(starts);
             if ((at_most(starts, ends) & at_most(ends, points + 1)) != EVERY_STAMP) break;
             done += append(at_most(ends, points) ^ EVERY_STAMP, i,

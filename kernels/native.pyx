@@ -97,7 +97,9 @@ def orient(cnp.ndarray windows, cnp.ndarray out):
     cdef Py_ssize_t size = channels * length
     with nogil:
         for w in range(count):
-            isa.orient(source + w * size, length, channels, length, target + w * size)
+            isa.orient(source, length, channels, length, source, target)
+            source += size
+            target += size
 
 
 def center(cnp.ndarray windows, cnp.ndarray chosen, cnp.ndarray out):
@@ -125,7 +127,8 @@ def basic_features(cnp.ndarray windows, cnp.ndarray out):
     cdef Py_ssize_t size = windows.shape[1] * length
     with nogil:
         for w in range(count):
-            isa.features(source + w * size, length, target + w * FEATURES)
+            isa.features(source + w * size, length, source + min(w + 2, count - 1) * size,
+                         target + w * FEATURES)
 
 
 def preprocess(cnp.ndarray time, cnp.ndarray values, origin, double rate, Py_ssize_t first,
@@ -139,7 +142,7 @@ def preprocess(cnp.ndarray time, cnp.ndarray values, origin, double rate, Py_ssi
     cdef float *feature = floats(features)
     cdef Py_ssize_t w, c, count = out.shape[0], channels = out.shape[1], length = out.shape[2]
     cdef Py_ssize_t stride = length + BLOCK, end = first + (count - 1) * hop + length
-    cdef Py_ssize_t start, block
+    cdef Py_ssize_t start, block, upcoming = 0, rows_per_hop = clock.size // count
     cdef Py_ssize_t held_from = first, held_to = first  # the grid points in the strip
     cdef bint ordered = True
     cdef float *strip = <float *>malloc(channels * stride * sizeof(float))
@@ -162,10 +165,14 @@ def preprocess(cnp.ndarray time, cnp.ndarray values, origin, double rate, Py_ssi
                 isa.blend_planar(source, clock.size, channels, &located, block,
                                  strip + held_to - held_from, stride)
                 held_to += block
+                upcoming = clock.cursor
             if not ordered:
                 break
-            isa.orient(strip + start - held_from, stride, channels, length, window)
-            isa.features(window, length, feature)
+            # While the arithmetic runs, the samples of the next block are fetched.
+            upcoming = min(upcoming + rows_per_hop, clock.size - 1)
+            isa.orient(strip + start - held_from, stride, channels, length,
+                       source + upcoming * channels, window)
+            isa.features(window, length, window, feature)
             for c in range(3):  # the first three features are the means
                 isa.rescale(window + c * length, length, feature[c], 1, window + c * length)
             window += channels * length

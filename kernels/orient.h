@@ -8,6 +8,7 @@
 typedef struct {
     const float *x, *y, *z;
     ptrdiff_t length;
+    const float *upcoming; /* the input, which each pass prefetches a part of */
 } Triple;
 
 INLINE float squared_length(quad a) { return a[0] * a[0] + a[1] * a[1] + a[2] * a[2]; }
@@ -20,6 +21,7 @@ INLINE quad mean_and_power(Triple a) {
         const floats x = load_less(a.x + i, live, first[0]);
         const floats y = load_less(a.y + i, live, first[1]);
         const floats z = load_less(a.z + i, live, first[2]);
+        prefetch(a.upcoming, AHEAD + 3 * i, 3 * LANES);
         sx += x, sy += y, sz += z;
         squares += muladd(x, x, muladd(y, y, z * z));
     );
@@ -61,6 +63,7 @@ INLINE void face_forward(Triple a, quad mean, quad *e1, quad *e2) {
         const floats y = load_less(a.y + i, live, mean[1]);
         const floats z = load_less(a.z + i, live, mean[2]);
         const floats p = dot(*e1, x, y, z), q = dot(*e2, x, y, z), p2 = p * p, q2 = q * q;
+        prefetch(a.upcoming, AHEAD + 3 * (a.length + i), 3 * LANES);
         pp += p2, qq += q2, pq = muladd(p, q, pq);
         ppp = muladd(p2, p, ppp), ppq = muladd(p2, q, ppq);
         pqq = muladd(q2, p, pqq), qqq = muladd(q2, q, qqq);
@@ -79,7 +82,8 @@ INLINE void face_forward(Triple a, quad mean, quad *e1, quad *e2) {
 
     const quad h = c * *e1 + s * *e2, l = c * *e2 - s * *e1;
     const float deviation = sqrtf(variance);
-    float lean = c * c * (c * third[0] + 3 * s * third[1]) + s * s * (3 * c * third[2] + s * third[3]);
+    float lean = c * c * (c * third[0] + 3 * s * third[1]) +
+                 s * s * (3 * c * third[2] + s * third[3]);
     if (fabsf(lean) <= SYMMETRIC * variance * deviation)
         lean = first_excursion(a, mean, h, deviation);
     *e1 = h * copysignf(1, lean);
@@ -88,8 +92,8 @@ INLINE void face_forward(Triple a, quad mean, quad *e1, quad *e2) {
 
 /* `window` has its channels `stride` apart; `out` is (channels, length). */
 static void orient(const float *window, ptrdiff_t stride, ptrdiff_t channels, ptrdiff_t length,
-                   float *out) {
-    const Triple acc = {window, window + stride, window + 2 * stride, length};
+                   const float *upcoming, float *out) {
+    const Triple acc = {window, window + stride, window + 2 * stride, length, upcoming};
     const quad mean = mean_and_power(acc);
     quad v = vertical_of(mean), h, l;
     horizontal_plane(v, &h, &l);
@@ -104,6 +108,7 @@ static void orient(const float *window, ptrdiff_t stride, ptrdiff_t channels, pt
             const floats y = load(from + stride + i, live, ZERO);
             const floats z = load(from + 2 * stride + i, live, ZERO);
             const floats vertical = dot(v, x, y, z);
+            prefetch(to, AHEAD + 3 * i, 3 * LANES);
             total += vertical;
             store(to + i, live, vertical);
             store(to + length + i, live, dot(h, x, y, z));
@@ -115,7 +120,8 @@ static void orient(const float *window, ptrdiff_t stride, ptrdiff_t channels, pt
 
 /* Each sensor's component along the vertical, and the length of what remains. */
 static void split(const float *window, ptrdiff_t channels, ptrdiff_t length, float *out) {
-    const quad mean = mean_and_power((Triple){window, window + length, window + 2 * length, length});
+    const Triple acc = {window, window + length, window + 2 * length, length, window};
+    const quad mean = mean_and_power(acc);
     const quad v = vertical_of(mean);
     floats total = ZERO;
     for (ptrdiff_t sensor = 0; sensor < channels / 3; sensor++) {
@@ -126,6 +132,8 @@ static void split(const float *window, ptrdiff_t channels, ptrdiff_t length, flo
             for (int c = 0; c < 3; c++) x[c] = load(from + c * length + i, live, ZERO);
             const floats vertical = dot(v, x[0], x[1], x[2]);
             for (int c = 0; c < 3; c++) x[c] = muladd(splat(-v[c]), vertical, x[c]);
+            if (sensor) prefetch(from, AHEAD + 3 * i, 3 * LANES);
+            prefetch(to, AHEAD + 2 * i, 2 * LANES);
             total += vertical;
             store(to + i, live, vertical);
             store(to + length + i, live, magnitude_of(x));

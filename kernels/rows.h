@@ -44,10 +44,12 @@ static void blend(const float *values, ptrdiff_t rows, ptrdiff_t channels,
     const ptrdiff_t inner = inner_points(located, count - margin(channels), rows, channels);
     /* The last group of channels goes first, so that what it runs over is written afterwards. */
     for (ptrdiff_t c = (channels - 1) / ROW * ROW; c >= 0; c -= ROW)
-        for (ptrdiff_t k = 0; k < inner; k++)
-            store_row(out + k * channels + c,
-                      blend_row(values + located->before[k] * channels + c, channels,
-                                located->weight[k]));
+        for (ptrdiff_t k = 0; k < inner; k++) {
+            const float *before = values + located->before[k] * channels + c;
+            prefetch(before, 2 * AHEAD, 1);
+            prefetch(out + k * channels + c, AHEAD, 1);
+            store_row(out + k * channels + c, blend_row(before, channels, located->weight[k]));
+        }
     for (ptrdiff_t k = inner > 0 ? inner : 0; k < count; k++)
         blend_point(values, rows, channels, located, k, out + k * channels, 1);
 }
@@ -82,6 +84,7 @@ static void transpose(const float *values, ptrdiff_t rows, ptrdiff_t channels, f
             const ptrdiff_t k = next + ROW <= inner ? next : inner - ROW; /* the last overlaps */
             row tile[ROW];
             for (int r = 0; r < ROW; r++) tile[r] = load_row(values + (k + r) * channels + c);
+            prefetch(out, AHEAD + k * channels, ROW * ROW);
             store_columns(tile, channels - c, out + c * rows + k, rows);
         }
     for (ptrdiff_t k = inner; k < rows; k++)

@@ -1,27 +1,37 @@
 /* The 40 basic features of one window. */
 
-/* Counts the samples at or above each inner edge, and takes differences. The edges are rounded
-   as numpy.histogram rounds them, so quantised samples that lie on one fall on the same side. */
-INLINE void histogram(const float *samples, ptrdiff_t length, float low, float high, float *out) {
-    if (low == high) low -= 0.5f, high += 0.5f;
-    const float step = (high - low) / BINS;
-    floats edges[BINS];
-    tally above[BINS] = {0};
-    for (int b = 1; b < BINS; b++) edges[b] = splat(b * step + low);
-    EACH_VECTOR(length,
-        const floats x = load(samples + i, live, splat(-INFINITY));
-        for (int b = 1; b < BINS; b++) above[b] = tally_at_least(above[b], x, edges[b]);
-    );
-    ptrdiff_t remaining = length;
-    for (int b = 1; b < BINS; b++) {
-        out[b - 1] = remaining - tally_total(above[b]);
-        remaining = tally_total(above[b]);
+/* Counts the samples of channel `c` at or above each inner edge, and takes differences.
+
+   Three edges share an accumulator, in fields of ten bits, which leaves a third as many vectors
+   to reduce. So the samples are counted in stretches that a field can hold. */
+INLINE void histogram(const float *samples, ptrdiff_t length, const quad *inner, int c, float *out) {
+    enum { FIELD = 10, STRETCH = (1 << FIELD) - LANES };
+    floats edges[BINS - 1];
+    for (int e = 0; e < BINS - 1; e++) edges[e] = splat(inner[e][c]);
+
+    quad_ints above[3] = {0}; /* lane i of above[j] is for edge 3j + i */
+    for (ptrdiff_t start = 0; start < length; start += STRETCH) {
+        const ptrdiff_t size = length - start < STRETCH ? length - start : STRETCH;
+        ints counts[3] = {0};
+        EACH_VECTOR(size,
+            const floats x = load(samples + start + i, live, splat(-INFINITY));
+            for (int e = 0; e < BINS - 1; e++)
+                counts[e % 3] = add_if_at_least(counts[e % 3], 1 << e / 3 * FIELD, x, edges[e]);
+        );
+        const quad_ints packed = int_sums(counts);
+        for (int j = 0; j < 3; j++) above[j] += packed >> j * FIELD & ((1 << FIELD) - 1);
     }
-    out[BINS - 1] = remaining;
+    quad previous = {0, 0, length, 0};
+    for (int j = 0; j < 3; j++) {
+        const quad current = __builtin_convertvector(above[j], quad);
+        const quad bins = SHUFFLE(previous, current, 2, 4, 5, 6) - current;
+        memcpy(out + 3 * j, &bins, sizeof bins); /* only the last keeps its fourth lane */
+        previous = current;
+    }
 }
 
-/* Reads the first three channels of (channels, length). */
-static void features(const float *window, ptrdiff_t length, float *out) {
+/* Reads the first three channels of (channels, length), and prefetches those of `upcoming`. */
+static void features(const float *window, ptrdiff_t length, const float *upcoming, float *out) {
     const quad first = {window[0], window[length], window[2 * length], 0};
     floats total[3] = {0}, lowest[3], highest[3], magnitude = ZERO;
     for (int c = 0; c < 3; c++) lowest[c] = highest[c] = splat(first[c]);
@@ -44,8 +54,17 @@ static void features(const float *window, ptrdiff_t length, float *out) {
         return;
     }
 
+    /* Rounded as numpy.histogram rounds them, so that quantised samples which lie on an edge
+       fall on the same side of it. */
+    quad low = minima(lowest), high = maxima(highest), inner[BINS - 1];
+    const quad widen = quad_select(low == high, (quad){0.5f, 0.5f, 0.5f}, (quad){0});
+    low -= widen, high += widen;
+    const quad step = (high - low) / (float)BINS;
+    for (int e = 0; e < BINS - 1; e++) inner[e] = (float)(e + 1) * step + low;
+
     floats squared[3] = {0}, distance[3] = {0};
     EACH_VECTOR(length,
+        prefetch(upcoming, 3 * i, 3 * LANES);
         for (int c = 0; c < 3; c++) {
             const floats x = load_less(window + c * length + i, live, mean[c]);
             squared[c] = muladd(x, x, squared[c]);
@@ -54,12 +73,11 @@ static void features(const float *window, ptrdiff_t length, float *out) {
     );
     const quad variance = sums(squared[0], squared[1], squared[2], ZERO) * share;
     const quad deviation = sums(distance[0], distance[1], distance[2], ZERO) * share;
-    const quad low = minima(lowest), high = maxima(highest);
     for (int c = 0; c < 3; c++) {
         out[c] = mean[c];
         out[3 + c] = sqrtf(variance[c]);
         out[6 + c] = deviation[c];
-        histogram(window + c * length, length, low[c], high[c], out + 10 + c * BINS);
+        histogram(window + c * length, length, inner, c, out + 10 + c * BINS);
     }
     out[9] = mean[3];
 }

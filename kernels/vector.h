@@ -17,6 +17,17 @@
 
 #define ZERO splat(0)
 
+/* How many floats ahead of the work memory is asked for: about two windows. */
+enum { AHEAD = 1536 };
+
+/* Asks for `count` floats, `offset` past `base`, which may lie beyond the array. The passes over
+   a window touch memory in bursts that the hardware's own prefetcher does not keep up with. The
+   lines go to L2: taking them to L1 measures twice as slow. */
+INLINE void prefetch(const void *base, ptrdiff_t offset, int count) {
+    for (int k = 0; k < count; k += 16)
+        __builtin_prefetch((const void *)((uintptr_t)base + (offset + k) * sizeof(float)), 0, 2);
+}
+
 INLINE floats absolute(floats x) { return larger(x, -x); }
 
 /* The samples less `value`, and zero in the lanes that are not live. */
@@ -42,6 +53,12 @@ INLINE quad sums(floats a, floats b, floats c, floats d) {
     quad q[4] = {fold_sum(a), fold_sum(b), fold_sum(c), fold_sum(d)};
     quad_transpose(q);
     return (q[0] + q[1]) + (q[2] + q[3]);
+}
+
+INLINE quad_ints int_sums(const ints x[3]) {
+    quad q[4] = {(quad)fold_ints(x[0]), (quad)fold_ints(x[1]), (quad)fold_ints(x[2])};
+    quad_transpose(q);
+    return (quad_ints)q[0] + (quad_ints)q[1] + (quad_ints)q[2] + (quad_ints)q[3];
 }
 
 INLINE quad minima(const floats x[3]) {
