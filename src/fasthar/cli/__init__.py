@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..errors import FastharError
-from . import bench, classify, info, train
+from . import bench, classify, info, inspect, train
 from .console import report
 
 app = typer.Typer(
@@ -17,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (classify.classify, train.train, bench.bench, info.info):
+for command in (classify.classify, inspect.inspect, train.train, bench.bench, info.info):
     app.command()(command)
 
 

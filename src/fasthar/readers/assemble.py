@@ -197,4 +197,5 @@ def assemble(
         if progress:
             progress(share)
     if origin is None:
-        raise FastharError("holds no usable samples")
+        label = choice.channels["acc"].feed.label
+        raise FastharError(f"holds no usable samples: no row has a stamp and all of {label}")

@@ -1,6 +1,7 @@
 """Recognising time and sensor columns by their names."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -58,7 +59,7 @@ class Feed:
 @lru_cache(maxsize=4096)
 def parts(name: str) -> tuple[tuple[str, ...], str | None]:
     """The words of a column's name in lower case, and the unit that it states."""
-    name = name[:200]
+    name = unicodedata.normalize("NFKC", name[:200])
     unit = next(filter(None, map(canonical, re.findall(r"[(\[]([^)\]]*)[)\]]", name))), None)
     name = re.sub(r"[(\[]([xyzXYZ])[)\]]", r" \1", name)
     name = re.sub(r"[(\[].*", "", name).strip()
@@ -114,7 +115,7 @@ def recognise(table: Table) -> list[Feed]:
                 groups[stem, unit].append({})
             groups[stem, unit][-1][axis] = i
     triples = [(*key, axes) for key, group in groups.items() for axes in group if len(axes) == 3]
-    has_acc = any(kind_of(stem) in ("acc", "linear") for stem, _, _ in triples)
+    has_acc = any(not stem or kind_of(stem) in ("acc", "linear") for stem, _, _ in triples)
     feeds = []
     for stem, unit, axes in triples:
         kind = kind_of(stem)
@@ -125,6 +126,13 @@ def recognise(table: Table) -> list[Feed]:
         columns = (axes["x"], axes["y"], axes["z"])
         feeds.append(Feed(table, columns, kind, time_columns(table.header, kind), unit))
     return sorted(feeds, key=lambda feed: min(feed.columns))
+
+
+def incomplete(table: Table, feeds: list[Feed]) -> str:
+    """The names of the gyroscope columns that belong to no feed."""
+    used = {i for feed in feeds for i in feed.columns}
+    spare = {name: _axis(parts(name)[0]) for i, name in enumerate(table.header) if i not in used}
+    return ", ".join(name for name, found in spare.items() if found and kind_of(found[1]) == "gyro")
 
 
 def _by_unit(unit: str | None, named: str) -> str:

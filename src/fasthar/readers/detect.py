@@ -51,7 +51,7 @@ def _container(head: bytes) -> str:
     start = text.decode(head[:4096]).lstrip()
     if re.match(r'\[\s*([\[{\]]|$)|\{\s*["}]', start):
         return "records" if start[0] == "[" else "object"
-    return "binary" if "\0" in start.rstrip("\0")[:256] else "text"
+    return "binary" if len(re.findall("[\0-\x08]", start[:256])) > 3 else "text"
 
 
 def _search(files: list[Member], options: Options, cleanup: ExitStack, depth: int) -> Export:
@@ -155,4 +155,6 @@ def _add_table(export: Export, table: Table, options: Options, alone: bool) -> N
             f"has no accelerometer columns that fasthar recognises among {columns.summary(table)}: "
             f"name them with {flag('columns')}"
         )
+    if feeds and not options.columns and (odd := columns.incomplete(table, feeds)):
+        export.notes.add(f"ignored {odd}: a sensor needs all of x, y and z")
     export.feeds += feeds

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from ..errors import FastharError
 from . import limits
@@ -36,17 +37,25 @@ def _numbers(cells: list[str]) -> int:
     return sum(bool(NUMBER.fullmatch(c)) and c[-1] != "," and ", " not in c for c in cells)
 
 
-def _header(above: list[list[str]], width: int) -> list[str]:
-    """The nearest line above the data that names most of its columns, with any line of units."""
-    named = [cells for cells in above if sum(map(bool, cells)) >= 3]
-    named = [cells for cells in named if _numbers(cells) < 2 and len(cells) >= width / 2]
-    if not named:
-        return [""] * width
-    header = named[-1]
-    units = [cell.strip("()[]") for cell in header]
-    if len(named) > 1 and sum(canonical(unit) is not None for unit in units) >= 3:
-        header = [f"{name} ({unit})" for name, unit in zip(named[-2], units, strict=False)]
-    return [header[0].lstrip("#%/ "), *header[1:]]
+def _header(above: list[list[str]], width: int) -> tuple[list[str], int] | None:
+    """The columns' names, with any line of units under them, and the line after those."""
+    named = [
+        i
+        for i, cells in enumerate(above)
+        if sum(any(map(str.isalpha, cell)) for cell in cells) >= 3 and len(cells) >= width / 2
+    ]
+    with_axes = [i for i in named if all(a in "".join(above[i]).lower() for a in "xyz")]
+    wordy = [i for i in with_axes or named if _numbers(above[i]) < 2]
+    if not wordy:
+        return None
+    header, after = above[wordy[-1]], wordy[-1] + 1
+    units = [cell.strip("()[]") for cell in above[after]] if after < len(above) else []
+    if any(units) and all(canonical(unit) or unit in ("", "-") for unit in units[:3]):
+        header, after = (
+            [f"{a} ({b})" for a, b in zip_longest(header, units, fillvalue="")],
+            after + 1,
+        )
+    return [header[0].lstrip("#%/ "), *header[1:]], after
 
 
 def sniff(text: str) -> Dialect:
@@ -55,7 +64,10 @@ def sniff(text: str) -> Dialect:
     if not filled:
         raise FastharError("is empty")
     probe = filled[-20:]
-    separator = max(SEPARATORS, key=lambda s: sum(_numbers(split(line, s)) for line in probe))
+    found = {s: sum(_numbers(split(line, s)) for line in probe) for s in SEPARATORS}
+    separator = max(SEPARATORS[:-1], key=found.__getitem__)
+    if found[separator] < min(2 * len(probe), found[" "]):  # spaces also occur within cells
+        separator = " "
     rows = [split(line, separator) for line in lines]
     data = [i for i, cells in enumerate(rows) if _numbers(cells) >= 3]
     if not data:
@@ -67,12 +79,7 @@ def sniff(text: str) -> Dialect:
     if width > limits.COLUMNS:
         raise FastharError(f"has {width} columns, over the limit of {limits.COLUMNS}")
     first = next(i for i in data if len(rows[i]) == width)
-    header = _header(rows[:first], width)
-    # Rows between the header and the first typical one are data too, if damaged.
-    while first and (first - 1 in data or (_numbers(rows[first - 1]) and any(header))):
-        if rows[first - 1][1:] == header[1 : len(rows[first - 1])]:
-            break
-        first -= 1
+    header, first = _header(rows[:first], width) or ([""] * width, data[0])
     unnamed = [any(rows[i][len(header) :]) for i in data]
     if sum(unnamed) > len(unnamed) / 2:
         raise FastharError(

@@ -70,7 +70,8 @@ def gravity_unit(measures: Measures) -> str | None:
 
 
 def _acc_unit(feed: Feed, measures: Measures, gravity: bool | None, notes: Notes) -> str:
-    evident = gravity_unit(measures) if gravity is not False else None
+    # Told that there is no gravity, take a steady vector near 1 for a bias in m/s².
+    evident = gravity_unit(measures) if gravity is not False or measures.steady > 2.5 else None
     remedy = f"state the unit with {flag('acc_unit')}"
     if feed.unit in ACC_UNITS:
         # A bias in a sensor without gravity can look like gravity in a smaller unit.

@@ -1,0 +1,19 @@
+import pytest
+from samples import write
+
+import fasthar
+from fasthar.readers import members
+
+
+@pytest.fixture(params=["whole", "in blocks"])
+def read(request, tmp_path, monkeypatch):
+    """Reads one file's content, or a folder of named files, both at once and in small blocks."""
+    if request.param == "in blocks":
+        monkeypatch.setattr(members, "BLOCK", 9001)
+    folders = (tmp_path / str(i) for i in range(1000))
+
+    def run(files, **options):
+        named = files if isinstance(files, dict) else {"data.csv": files}
+        return fasthar.read(write(next(folders), named), **options)
+
+    return run
