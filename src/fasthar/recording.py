@@ -22,6 +22,10 @@ SENSORS = {
 MAX_GAP = 0.3
 
 
+def with_article(sensor: str) -> str:
+    return f"{'an' if SENSORS[sensor][0] == 'a' else 'a'} {SENSORS[sensor]}"
+
+
 def longest_step(steps: Seconds) -> float:
     """The longest step between stamps that is not a gap. A slow sensor has longer ones."""
     return max(MAX_GAP, 3 * float(np.median(steps[:: len(steps) // 4096 | 1])) if len(steps) else 0)

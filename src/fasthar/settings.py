@@ -57,7 +57,8 @@ def _convert(kind: Any, value: Any, key: str) -> Any:
     if dataclasses.is_dataclass(kind):
         return build(typing.cast(Any, kind), value, key)
     if origin in (types.UnionType, typing.Union):
-        return None if value is None else _convert(parts[0], value, key)
+        # TOML has no null, so false also turns an optional setting off.
+        return None if value is None or value is False else _convert(parts[0], value, key)
     if origin is Literal:
         ensure(value in parts, key, f"must be one of {', '.join(map(str, parts))}, not {value!r}")
         return value

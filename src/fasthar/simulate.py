@@ -45,9 +45,9 @@ def motion(
     def wave(*harmonics: tuple[float, float, float]) -> Array:
         return bounce * sum(size * np.sin(order * step + lag) for order, size, lag in harmonics)
 
-    forward = wave((1, 0.45, 1.6), (2, 0.2, 0.9), (3, 0.1, 0.5))
+    forward = wave((1, 0.45, -1.2), (2, 0.2, -0.1), (3, 0.1, 2.4))
     sideways = wave((0.5, 0.2, 0), (1.5, 0.15, 1))
-    up = GRAVITY + wave((1, 1, 0), (2, 0.25, -1.2), (3, 0.12, -2))
+    up = GRAVITY + wave((1, 1, 0), (2, 0.25, 2.7), (3, 0.12, -0.9))
     turning = [wave((0.5, 0.04, 1), (1.5, 0.03, 0)), wave((1, 0.06, 0.5)), wave((0.5, 0.1, 2))]
     held = rotation(rng)
     acc = np.stack([forward, sideways, up], axis=1) @ held + rng.normal(0, 0.03, (count, 3))

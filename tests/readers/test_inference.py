@@ -17,7 +17,8 @@ STEPS = np.arange(400)
     "header",
     [
         "timestamp,acc_x,acc_y,acc_z,gyro_x,gyro_y,gyro_z",
-        "Time [s],Accel X [m/s^2],Accel Y [m/s^2],Accel Z [m/s^2],Gyro X [rad/s],Gyro Y [rad/s],Gyro Z [rad/s]",
+        "Time [s],Accel X [m/s^2],Accel Y [m/s^2],Accel Z [m/s^2],"
+        "Gyro X [rad/s],Gyro Y [rad/s],Gyro Z [rad/s]",
         "t,x_acc,y_acc,z_acc,x_gyro,y_gyro,z_gyro",
         "TIME,ACCX,ACCY,ACCZ,GYRX,GYRY,GYRZ",
         "seconds,accelerometer.x,accelerometer.y,accelerometer.z,rotationRate.x,rotationRate.y,rotationRate.z",

@@ -126,3 +126,34 @@ def test_a_sensor_checks_its_arrays(time, values, cause):
 )
 def test_real_exports_get_their_label(real, export, activity):
     assert next(iter(fasthar.classify(real("exports") / export).totals)) == activity
+
+
+def test_without_gravity_the_way_the_phone_is_held_still_does_not_matter(motion):
+    time, acc, _ = motion
+    linear = acc - acc[:1000].mean(axis=0)
+    turn = simulate.rotation(np.random.default_rng(5))
+    timeline = fasthar.classify(Recording(Sensor(time, linear), has_gravity=False))
+    assert (timeline.bouts[0].activity, timeline.bouts[-1].activity) == ("still", "running")
+    assert any("accuracy is lower" in note for note in timeline.notes)
+    assert_same(
+        fasthar.classify(recording(time, linear @ turn)).windows[20:], timeline.windows[20:]
+    )
+
+
+def test_the_main_activity_of_strangers_recordings(real):
+    exports = [
+        *real("exports").glob("phyphox/[abc]-*"),
+        *real("exports").glob("sensor-logger/[ij]-*"),
+    ]
+    names = {
+        "sitting": "still",
+        "standing": "still",
+        "upstairs": "stairs_up",
+        "downstairs": "stairs_down",
+    }
+    right = [
+        next(iter(fasthar.classify(path).totals)) == names.get(path.name[2:], path.name[2:])
+        for path in exports
+    ]
+    assert len(right) == 18
+    assert sum(right) >= 16

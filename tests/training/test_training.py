@@ -10,7 +10,10 @@ from fasthar import FastharError, datasets, simulate
 from fasthar.pipeline import Windower
 from fasthar.recording import between_breaks
 from fasthar.runtime.metadata import Metadata
-from fasthar.training import examples, export, fit, recipe, train
+from fasthar.training import export, fit, recipe, train
+from fasthar.training.gather import gather
+from fasthar.training.objectives import OneLabel
+from fasthar.training.windows import cut as cut_windows
 
 
 def test_a_trained_model_carries_its_classes_and_preprocessing(
@@ -27,7 +30,7 @@ def test_a_trained_model_carries_its_classes_and_preprocessing(
 
 def test_training_is_seeded(recipe_file, simulated_data):
     chosen = recipe.load(recipe_file, {"fit.epochs": 1, "augment.stretch": 0.2})
-    data = train.gather(chosen, simulated_data)
+    data = gather(chosen, simulated_data)
     assert train.train(chosen, data) == train.train(chosen, data)
 
 
@@ -35,7 +38,7 @@ def test_training_sees_the_windows_that_inference_sees(recipe_file, simulated_da
     chosen = recipe.load(recipe_file)
     trial = datasets.load("phones", simulated_data)[1]
     trial = replace(trial, recording=replace(trial.recording, breaks=(9.3,)))
-    cut = examples.cut({"one": [trial]}, chosen.pipeline, chosen.data)
+    cut = cut_windows({"one": [trial]}, chosen.pipeline, chosen.data)
     windower = Windower(chosen.pipeline)
     batches = [
         b
@@ -53,7 +56,7 @@ def test_a_window_is_labelled_by_its_majority(recipe_file, simulated_data, purit
     trial = replace(
         datasets.load("phones", simulated_data)[0], spans=((0, "still"), (3.5, "running"))
     )
-    cut = examples.cut({"one": [trial]}, chosen.pipeline, chosen.data)
+    cut = cut_windows({"one": [trial]}, chosen.pipeline, chosen.data)
     assert "".join(label[:1] or "_" for label in cut.label[:6]) == labels
 
 
@@ -68,7 +71,7 @@ def test_an_export_that_differs_from_torch_is_refused(recipe_file):
 
 def test_a_label_may_allow_several_classes():
     logits = torch.tensor([[0.2, 0.3, 0.5]]).log()
-    assert fit.class_loss(logits, torch.tensor([[0.0, 1, 1]]), 0).item() == pytest.approx(
+    assert OneLabel().loss(logits, torch.tensor([[0.0, 1, 1]])).item() == pytest.approx(
         -np.log(0.8)
     )
 
@@ -92,7 +95,7 @@ def test_a_label_may_allow_several_classes():
 def test_a_bad_recipe_names_the_key(recipe_file, simulated_data, changes, cause):
     def run():
         chosen = recipe.load(recipe_file, changes)
-        train.train(chosen, train.gather(chosen, simulated_data))
+        train.train(chosen, gather(chosen, simulated_data))
 
     with pytest.raises(FastharError, match=cause):
         run()

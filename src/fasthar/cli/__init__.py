@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..errors import FastharError
-from . import bench, classify, info, inspect, train
+from . import bench, catalogue, classify, evaluate, export, info, inspect, train
 from .console import report
 
 app = typer.Typer(
@@ -17,7 +17,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (classify.classify, inspect.inspect, train.train, bench.bench, info.info):
+for command in (
+    classify.classify,
+    inspect.inspect,
+    train.train,
+    evaluate.evaluate,
+    export.export,
+    bench.bench,
+    catalogue.models,
+    catalogue.datasets,
+    info.info,
+):
     app.command()(command)
 
 

@@ -34,8 +34,8 @@ def _as_table(timeline: "Timeline", windows: bool) -> str:
             for one in (timeline.windows if windows else timeline.bouts)
         ],
     )
-    totals = timeline.totals
-    shares = [(name, clock(s), f"{s / sum(totals.values()):.0%}") for name, s in totals.items()]
+    totals, whole = timeline.totals, sum(bout.end - bout.start for bout in timeline.bouts)
+    shares = [(name, clock(s), f"{s / whole:.0%}") for name, s in totals.items()]
     return f"{listed}\n{table(['activity', '>time', '>share'], shares)}"
 
 
@@ -82,8 +82,8 @@ def classify(
     gravity: flags.Gravity = None,
 ) -> None:
     """Find the activities in recordings."""
-    from ..readers import Options, read_chunks
-    from ..runtime.batch import classify_chunks
+    from ..readers import Options
+    from ..runtime.batch import classify_source
     from ..runtime.model import load, locate
 
     options = Options(columns, time_unit, acc_unit, gyro_unit, rate, sign, gravity)
@@ -98,7 +98,7 @@ def classify(
     for i, path in enumerate(paths):
         try:
             with progress_bar(path) as progress:
-                timeline = classify_chunks(read_chunks(path, options, progress), loaded)
+                timeline = classify_source(path, loaded, options, progress)
         except FastharError as error:
             report(f"error: {error}")
             failures += 1

@@ -1,9 +1,12 @@
 """Flags that several commands share."""
 
+import tomllib
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
+
+from ..errors import FastharError
 
 
 def _reading(help: str, metavar: str | None = None) -> Any:
@@ -18,6 +21,11 @@ Data = Annotated[
     typer.Option(help="The folder of datasets, one sub-folder each.", envvar="FASTHAR_DATA"),
 ]
 Epochs = Annotated[int | None, typer.Option(min=1, help="In place of the recipe's.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change the recipe, as in fit.batch=64."),
+]
+Format = Annotated[Literal["table", "json"], typer.Option(help="For people, or for programs.")]
 
 Columns = Annotated[
     str | None,
@@ -31,3 +39,17 @@ GyroUnit = Annotated[str | None, _reading("rad/s, deg/s, or the raw counts in 1 
 Rate = Annotated[float | None, _reading("Samples per second, in place of any stamps.", "HZ")]
 Sign = Annotated[str | None, _reading("android (face up reads +1 g) or ios (-1 g).", "SIGN")]
 Gravity = Annotated[bool | None, _reading("Whether the acceleration includes gravity.")]
+
+
+def changes(settings: list[str] | None, given: dict[str, Any]) -> dict[str, Any]:
+    """Recipe changes by dotted key: those of `given` that are set, and each KEY=VALUE."""
+    found = {key: value for key, value in given.items() if value is not None}
+    for setting in settings or []:
+        key, equals, text = setting.partition("=")
+        if not equals:
+            raise FastharError(f"{setting!r} is not of the form KEY=VALUE")
+        try:
+            found[key.strip()] = tomllib.loads(f"value = {text}")["value"]
+        except ValueError:  # a word needs no quotes
+            found[key.strip()] = text
+    return found

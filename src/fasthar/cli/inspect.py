@@ -1,7 +1,7 @@
 """`fasthar inspect`."""
 
 import json
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -86,7 +86,7 @@ def _as_text(facts: dict[str, Any]) -> str:
 def inspect(
     path: Annotated[str, typer.Argument(help="An export; - reads standard input.")],
     model: flags.Model = None,
-    format: Annotated[Literal["table", "json"], typer.Option()] = "table",
+    format: flags.Format = "table",
     columns: flags.Columns = None,
     time_unit: flags.TimeUnit = None,
     acc_unit: flags.AccUnit = None,

@@ -4,13 +4,18 @@ import os
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from ..errors import FastharError, MissingFileError
-from .base import Source, Trial
+from .base import Source
 
-NAMES = ("dsads", "motionsense", "phones", "sp_sw_har", "uci_hapt", "wisdm_2019")
+NAMES = (
+    "ars_dlr", "dsads", "extrasensory", "hhar", "mobiact", "motionsense", "opportunity", "pamap2",
+    "phones", "sp_sw_har", "uci_hapt", "uci_har", "wisdm_2019", "wisdm_v1.1",
+)  # fmt: skip
+SAME_PEOPLE = {"uci_har": "uci_hapt"}  # so testing on one after training on the other would leak
 
 
 def source(name: str) -> Source:
@@ -29,12 +34,13 @@ def files(name: str, data: Path | None) -> list[Path]:
     return sorted(path for path in found if "__MACOSX" not in path.parts)
 
 
-def load(name: str, data: Path | None = None) -> tuple[Trial, ...]:
+def load(name: str, data: Path | None = None) -> tuple[Any, ...]:
+    """Its trials; or for ExtraSensory, which has features in place of signals, its users."""
     return _load(name, root(data))
 
 
 @cache
-def _load(name: str, data: Path) -> tuple[Trial, ...]:
+def _load(name: str, data: Path) -> tuple[Any, ...]:
     remedy = f"get it from {source(name).url} and unpack it into {data / name}"
     paths = files(name, data)
     if not paths:

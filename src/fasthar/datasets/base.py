@@ -40,7 +40,7 @@ class Source:
     url: str
     files: str  # a pattern that finds its files, at any depth under its folder
     people: int  # in the whole dataset
-    load: Callable[[Sequence[Path]], Iterator[Trial]]
+    load: Callable[[Sequence[Path]], Iterator[Any]]
 
 
 def spans_of(

@@ -16,7 +16,7 @@ ACC_SCALE, OTHER_SCALE = 4.0, 1.5
 
 
 class Compact(Network):
-    """Convolutions with batch normalisation, then mean and max pooling, then one dense layer.
+    """Convolutions with batch normalisation, then mean and max pooling, then two dense layers.
 
     The convolutions are 2-D with a height of one, because both torch and ONNX Runtime have
     faster code for those than for 1-D.
@@ -33,6 +33,7 @@ class Compact(Network):
         widths: tuple[int, ...] = (16, 32, 48, 64),
         kernels: tuple[int, ...] = (7, 5, 5, 5),
         strides: tuple[int, ...] = (2, 2, 2, 2),
+        hidden: int = 48,
         magnitude: bool = False,
         dropout: float = 0.1,
     ) -> None:
@@ -40,7 +41,6 @@ class Compact(Network):
         for key, values in {"widths": widths, "kernels": kernels, "strides": strides}.items():
             fits = 0 < len(values) == len(widths) and min(values) > 0
             ensure(fits, key, "must have one positive entry for each convolution")
-        ensure(0 <= dropout < 1, "dropout", "must be from 0 to below 1")
         channels = task.shapes["windows"][0]
         scale = [ACC_SCALE] * 3 + [OTHER_SCALE] * (channels - 3) + [ACC_SCALE] * magnitude
         self.gain = nn.Buffer(1 / torch.tensor(scale).view(1, -1, 1, 1), persistent=False)
@@ -54,10 +54,12 @@ class Compact(Network):
         )
         self.norms = nn.ModuleList(nn.BatchNorm2d(width) for width in widths)
         self.dropout = nn.Dropout(dropout)
-        self.head = nn.Linear(2 * widths[-1], task.classes)
+        flags = task.shapes.get("has_gravity", (0,))[0]
+        self.hidden = nn.Linear(2 * widths[-1] + flags, hidden)
+        self.head = nn.Linear(hidden, task.classes)
         self.folded = False
 
-    def forward(self, windows: Tensor) -> Tensor:
+    def forward(self, windows: Tensor, has_gravity: Tensor | None = None) -> Tensor:
         if self.magnitude:
             length = torch.linalg.vector_norm(windows[:, :3] + self.up, dim=1, keepdim=True)
             windows = torch.cat([windows, length - GRAVITY], dim=1)
@@ -67,7 +69,10 @@ class Compact(Network):
         for conv, norm in zip(self.convs, self.norms, strict=True):
             x = torch.relu(norm(conv(x)))
         pooled = torch.cat([x.mean(dim=(2, 3)), x.amax(dim=(2, 3))], dim=1)
-        return self.head(self.dropout(pooled))
+        pooled = self.dropout(pooled)
+        if has_gravity is not None:
+            pooled = torch.cat([pooled, has_gravity], dim=1)
+        return self.head(torch.relu(self.hidden(pooled)))
 
     def for_export(self) -> Self:
         """A copy with the input's scale and the batch normalisation folded into the weights."""

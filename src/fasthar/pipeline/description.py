@@ -1,5 +1,6 @@
 """What a model needs done to a recording."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,10 +8,13 @@ import numpy as np
 
 from .. import kernels
 from ..arrays import Array, Floats
+from ..kernels._pack import LAYOUTS
 from ..recording import MAX_GAP
 from ..settings import ensure
+from .gravity_free import restore_gravity
 
 SensorName = Literal["acc", "gyro", "mag", "attitude"]
+Range = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,11 @@ class Pipeline:
     orient: bool = False
     center: bool = False
     features: bool = False
+    gravity_free: bool = False
+    keep_uncentered: bool = False
+    gravity_cutoff: float | None = None
+    layout: int | None = None
+    ranges: tuple[Range, Range, Range] = ((-20.0, 20.0), (-180.0, 180.0), (-math.tau, math.tau))
 
     def __post_init__(self) -> None:
         ensure(0 < self.rate <= 2000, "rate", "must be above 0 and at most 2000")
@@ -40,10 +49,22 @@ class Pipeline:
             "must be among the sensors, and not the first",
         )
         ensure(
-            self.sensors[0] == "acc" or not (self.orient or self.center or self.features),
+            self.sensors[0] == "acc"
+            or not (self.orient or self.center or self.features or self.gravity_cutoff),
             "sensors",
             "must start with acc for these steps",
         )
+        ensure(self.orient or not self.gravity_free, "gravity_free", "needs orient")
+        if self.gravity_cutoff is not None:
+            possible = 1e-5 * self.rate <= self.gravity_cutoff < self.rate / 2
+            ensure(possible, "gravity_cutoff", "must be above 0 and below half the rate")
+        ensure(all(low < high for low, high in self.ranges), "ranges", "must be [low, high] pairs")
+        if self.layout is not None:
+            ensure(self.layout in LAYOUTS, "layout", "must be from 1 to 8")
+            sensors, rate, length, *_ = LAYOUTS[self.layout]
+            fits = (self.channels, self.rate, self.length) == (3 * len(sensors), rate, length)
+            needs = f"{len(sensors)} sensor(s), rate = {rate:g} and length = {length}"
+            ensure(fits, "layout", f"{self.layout} needs {needs}")
 
     @property
     def seconds(self) -> float:
@@ -52,16 +73,23 @@ class Pipeline:
 
     @property
     def channels(self) -> int:
-        """The channels of a raw window."""
-        return 3 * len(self.sensors)
+        """Of a raw window: the sensors', then the acceleration less gravity if it is asked for."""
+        return 3 * len(self.sensors) + 3 * bool(self.gravity_cutoff)
 
     def inputs(self, windows: Floats) -> dict[str, Array]:
         """A network's inputs by name, from raw windows of shape (w, channels, length)."""
+        inputs = {"windows": windows}
+        if self.gravity_free:
+            windows, inputs["has_gravity"] = restore_gravity(windows)
         if self.orient:
             windows = kernels.orient(windows)
-        inputs = {"windows": kernels.center(windows) if self.center else windows}
+        inputs["windows"] = kernels.center(windows) if self.center else windows
+        if self.keep_uncentered:
+            inputs["uncentered"] = windows
         if self.features:
             inputs["features"] = kernels.basic_features(windows)
+        if self.layout:
+            inputs["image"] = kernels.pack(inputs.pop("windows"), self.layout, ranges=self.ranges)
         return inputs
 
     def shapes(self) -> dict[str, tuple[int, ...]]:

@@ -6,17 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, Floats, Seconds
+from ..kernels import GravityFilter
 from ..kernels._backends import implementation
 from ..kernels._windowed import window_count
 from ..recording import Samples
-from .backlog import Backlog
 from .description import Pipeline
+from .track import Track
 
-BLOCK = 256  # windows' worth of rows at a time, which bounds the working memory
+BLOCK = 256  # windows at a time, which bounds the working memory
+HOLD = 60.0  # seconds for which a sensor's samples wait for the leader's
 
 
 class Rows(NamedTuple):
-    """Part of a segment's grid: row i is at ``origin + (first + i) / rate``."""
+    """Part of a segment's grid, from the start of a window: row i is at
+    ``origin + (first + i) / rate``. It overlaps the part before as windows do."""
 
     origin: float
     first: int
@@ -24,47 +27,42 @@ class Rows(NamedTuple):
     has_holes: bool
 
 
-class _Track:
-    def __init__(self) -> None:
-        self.time, self.values = Backlog(np.float64), Backlog(np.float32, 3)
-
-    def extend(self, time: Seconds, values: Floats) -> None:
-        self.time.extend(time)
-        self.values.extend(values)
-
-    def drop(self, count: int) -> None:
-        self.time.drop(count)
-        self.values.drop(count)
-
-    def forget(self, before: float) -> None:
-        """Drop what interpolation at `before` and later will not need."""
-        self.drop(max(int(self.time.rows.searchsorted(before)) - 2, 0))
-
-
 class Gridder:
     """Resamples incrementally, with the same result however the input is cut.
 
     The first sensor leads: its gaps end a segment, and each segment has its own grid, which
     starts at its first sample. Rows are given out when they complete a window, and None follows
-    the last rows of a segment. A push must bring every sensor up to the leader's last stamp.
+    the last rows of a segment.
+
+    Args:
+        patience: Seconds by which a push may leave another sensor behind the leader.
     """
 
-    def __init__(self, pipeline: Pipeline) -> None:
-        self.pipeline = pipeline
+    STEADY_ROWS = 4096  # the most that `push_steady` is worth taking at once
+
+    def __init__(self, pipeline: Pipeline, patience: float = 0.0) -> None:
+        self.pipeline, self._patience = pipeline, max(patience, pipeline.max_gap)
         self._resample = implementation("resample")
-        self._tracks = {name: _Track() for name in pipeline.sensors}
+        self._tracks = {name: Track() for name in pipeline.sensors}
         self._leader, *self._followers = self._tracks.values()
+        cutoff = pipeline.gravity_cutoff
+        self._gravity = GravityFilter(pipeline.rate, cutoff) if cutoff else None
+        self._filtered = np.empty((0, 3), np.float32)  # from the next window's first row on
         self._origin = 0.0
         self._last: float | None = None  # the leader's last stamp, while a segment is open
-        self._done = 0  # rows of this segment that were given out
+        self._next = 0  # the first row of the next window
+        self._steady: bool | None = None  # see `steady_since_window`; None until it is asked
         self.longest = 0.0  # the longest segment that has ended, in seconds
 
     def push(self, samples: Samples) -> Iterator[Rows | None]:
+        self._steady = None
         leader, *followers = self.pipeline.sensors
         for name in followers:
-            if name in samples:
-                self._tracks[name].extend(*samples[name])
+            if name in samples and len(samples[name][0]):
+                self._tracks[name].follow(*samples[name], HOLD + self.pipeline.seconds)
         if leader not in samples or not len(samples[leader][0]):
+            if self._last is not None:
+                yield from self._advance(self._last, self._settled(self._last), final=False)
             return
         time, values = samples[leader]
         start, max_gap = 0, self.pipeline.max_gap
@@ -72,7 +70,7 @@ class Gridder:
             if self._last is not None and time.item(start) - self._last > max_gap:
                 yield from self._end_segment()
             if self._last is None:
-                self._origin, self._done = time.item(start), 0
+                self._origin, self._next = time.item(start), 0
             self._leader.extend(time[start:end], values[start:end])
             self._last = time.item(end - 1)
             yield from self._advance(self._last, self._settled(self._last), final=False)
@@ -82,12 +80,40 @@ class Gridder:
         """End the segment; nothing pushed afterwards is joined to it."""
         yield from self._end_segment()
         for track in self._followers:
-            track.drop(len(track.time))
+            track.drop(len(track))
 
     def sample_counts(self, starts: Seconds) -> Array:
-        """The leader's samples in each window that ends in the rows just given out."""
-        time = self._leader.time.rows
+        """The leader's samples in each window of the rows just given out."""
+        time = self._leader.time
         return time.searchsorted(starts + self.pipeline.seconds) - time.searchsorted(starts)
+
+    def steady_since_window(self, paired: bool) -> float | None:
+        """The last stamp, if since the next window's start the leader has been fast enough and
+        the one follower has had the same stamps or, unless `paired`, none."""
+        leader, follower = self._leader, self._followers[0]
+        if self._steady is None and self._last is not None:
+            fast = (np.diff(leader.time) * self.pipeline.min_rate < 1).all()
+            self._steady = bool(
+                fast and (not follower or np.array_equal(leader.time, follower.time))
+            )
+        return self._last if self._steady and paired == bool(follower) else None
+
+    def push_steady(
+        self, time: Seconds, acc: Floats, gyro: Floats | None
+    ) -> Iterator[tuple[float, int, Seconds, tuple[Floats, Floats | None]]]:
+        """As `push`, for samples that keep things steady. For each window that they complete, it
+        gives the grid's origin, the window's first row, and the samples to resample it from."""
+        pipeline, leader, follower = self.pipeline, self._leader, self._followers[0]
+        leader.extend(time, acc)
+        if gyro is not None:
+            follower.extend(time, gyro)
+        self._last = last = time.item(-1)
+        while (last - self._origin) * pipeline.rate >= self._next + pipeline.length - 1:
+            sensors = leader.values, None if gyro is None else follower.values
+            yield self._origin, self._next, leader.time, sensors
+            self._next += pipeline.hop
+            dropped = leader.forget(self._origin + self._next / pipeline.rate)
+            follower.drop(0 if gyro is None else dropped)
 
     def _end_segment(self) -> Iterator[Rows | None]:
         last, self._last = self._last, None
@@ -95,65 +121,64 @@ class Gridder:
             return
         yield from self._advance(last, last + 1e-8, final=True)
         self.longest = max(self.longest, last - self._origin)
-        self._leader.drop(len(self._leader.time))
+        self._leader.drop(len(self._leader))
         for track in self._followers:
             track.forget(last)
-        if self._done:
+        if self._next:
             yield None
 
     def _settled(self, last: float) -> float:
         """The time up to which no later sample can change a row."""
         settled = last
         for track in self._followers:
-            heard = max(track.time.rows.item(-1), self._origin) if track.time else self._origin
-            if last - heard <= self.pipeline.max_gap:
+            heard = max(track.time.item(-1), self._origin) if track else self._origin
+            if last - heard <= (self._patience if track else self.pipeline.max_gap):
                 settled = min(settled, heard)
         return settled
 
     def _advance(self, last: float, until: float, final: bool) -> Iterator[Rows]:
         rate, length, hop = self.pipeline.rate, self.pipeline.length, self.pipeline.hop
         points = int((until - self._origin) * rate) + 1
-        if points < length:
-            return
-        if not final:
-            points = (window_count(points, length, hop) - 1) * hop + length
-        while self._done < points:
-            count = min(points - self._done, BLOCK * hop)
-            yield self._rows(count, last)
-            self._done += count
+        while left := window_count(points - self._next, length, hop):
+            count = min(left, BLOCK)
+            # Training also shifts windows into the rows after a segment's last one.
+            rows = points - self._next if final and left == count else (count - 1) * hop + length
+            yield self._rows(rows, count * hop, last)
+            self._next += count * hop
             for track in self._tracks.values():
-                track.forget(self._origin + (self._done - length) / rate)
+                track.forget(self._origin + self._next / rate)
 
-    def _rows(self, count: int, last: float) -> Rows:
-        origin, first, rate = self._origin, self._done, self.pipeline.rate
+    def _rows(self, count: int, used: int, last: float) -> Rows:
+        origin, first, rate = self._origin, self._next, self.pipeline.rate
         until = origin + (first + count) / rate
-        values = np.empty((count, 3 * len(self._tracks)), np.float32)
+        values = np.empty((count, self.pipeline.channels), np.float32)
         part = np.empty((count, 3), np.float32)
         has_holes = False
         for i, track in enumerate(self._tracks.values()):
-            time = track.time.rows
-            needed, known = time.searchsorted((until, last + self.pipeline.max_gap), "right")
-            time = time[: min(needed + 1, known)]
+            needed, known = track.time.searchsorted((until, last + self.pipeline.max_gap), "right")
+            time = track.time[: min(needed + 1, known)]
             if len(time):
-                self._resample(time, track.values.rows[: len(time)], origin, rate, first, part)
+                self._resample(time, track.values[: len(time)], origin, rate, first, part)
             if i:
                 has_holes |= self._mark_holes(time, last, part)
             values[:, 3 * i : 3 * i + 3] = part
+        if self._gravity:
+            if not first:
+                self._gravity.reset()
+            known = self._filtered if first else self._filtered[:0]
+            gravity = np.concatenate([known, self._gravity(values[len(known) :, :3])])
+            values[:, -3:], self._filtered = values[:, :3] - gravity, gravity[used:]
         return Rows(origin, first, values, has_holes)
 
     def _mark_holes(self, time: Seconds, last: float, part: Floats) -> bool:
         """Set to NaN the rows in which a follower is silent for longer than a gap."""
-        if not len(time):
-            part[:] = np.nan
-            return True
-        origin, rate = self._origin, self.pipeline.rate
         edges = np.concatenate(([-np.inf], time, [np.inf]))
-        inside = np.minimum(np.maximum(edges, origin), last)
+        inside = np.minimum(np.maximum(edges, self._origin), last)
         holes = (inside[1:] - inside[:-1] > self.pipeline.max_gap).nonzero()[0]
         marked = False
-        for hole in holes:
-            rows = np.arange(self._done, self._done + len(part))
-            before, after = (edges[hole : hole + 2] - origin) * rate
+        for hole in holes if len(time) else [0]:
+            rows = np.arange(self._next, self._next + len(part))
+            before, after = (edges[hole : hole + 2] - self._origin) * self.pipeline.rate
             silent = (rows > before) & (rows < after)
             part[silent] = np.nan
             marked |= bool(silent.any())

@@ -9,7 +9,6 @@ import numpy as np
 from .. import kernels
 from ..arrays import Array, Floats, Seconds
 from ..recording import Samples
-from .backlog import Backlog
 from .description import Pipeline
 from .grid import Gridder, Rows
 
@@ -24,7 +23,7 @@ class Windows(NamedTuple):
 def fill_holes(pipeline: Pipeline, windows: Floats) -> Array:
     """Blank each sensor in the windows that it does not cover; say which, as (w, sensors)."""
     count = len(pipeline.sensors)
-    by_sensor = windows[:, : 3 * count].reshape(len(windows), count, 3, -1)
+    by_sensor = windows[:, : 3 * count].reshape(len(windows), count, 3, windows.shape[2])
     missing = np.isnan(by_sensor[:, :, 0].sum(axis=2))
     for i in range(1, count):
         windows[missing[:, i], 3 * i : 3 * i + 3] = 0
@@ -35,15 +34,13 @@ class Windower:
     """Cuts windows incrementally. None follows the last windows of a run of consecutive ones.
 
     A window is left out if its source is too slow or it lacks a sensor that is not optional.
-    `tally` counts "windows" given out, "slow" ones, and by name those that lack each sensor.
+    `tally` counts the "slow" windows, and by name those that lack each sensor.
     """
 
-    def __init__(self, pipeline: Pipeline) -> None:
+    def __init__(self, pipeline: Pipeline, patience: float = 0.0) -> None:
         self.pipeline = pipeline
-        self.gridder = Gridder(pipeline)
+        self.gridder = Gridder(pipeline, patience)
         self.tally: Counter[str] = Counter()
-        self._grid = Backlog(np.float32, pipeline.channels)
-        self._holes_until = 0  # the row after the last that may be NaN
 
     def push(self, samples: Samples) -> Iterator[Windows | None]:
         return self._cut(self.gridder.push(samples))
@@ -55,20 +52,13 @@ class Windower:
         pipeline = self.pipeline
         for rows in blocks:
             if rows is None:
-                self._grid.clear()
-                self._holes_until = 0
                 yield None
                 continue
-            first = rows.first - len(self._grid)
-            if rows.has_holes:
-                self._holes_until = rows.first + len(rows.values)
-            self._grid.extend(rows.values)
-            values = kernels.windows(self._grid.rows, pipeline.length, pipeline.hop)
-            if len(values):
-                used = len(values) * pipeline.hop
-                self._grid.drop(used)
-                start = np.arange(first, first + used, pipeline.hop) / pipeline.rate + rows.origin
-                yield from self._usable(Windows(start, values), first < self._holes_until)
+            values = kernels.windows(rows.values, pipeline.length, pipeline.hop)
+            start = (
+                rows.first + pipeline.hop * np.arange(len(values))
+            ) / pipeline.rate + rows.origin
+            yield from self._usable(Windows(start, values), rows.has_holes)
 
     def _usable(self, windows: Windows, has_holes: bool) -> Iterator[Windows | None]:
         pipeline = self.pipeline
@@ -84,7 +74,6 @@ class Windower:
         start = 0
         for end in [*unusable.nonzero()[0].tolist(), len(unusable)]:
             if end > start:
-                self.tally["windows"] += end - start
                 yield Windows(windows.start[start:end], windows.values[start:end])
             if end < len(unusable):
                 yield None

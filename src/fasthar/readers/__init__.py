@@ -9,7 +9,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import polars as pl
@@ -76,11 +76,17 @@ def read_chunks(
             raise FastharError("the options for reading do not apply to a Recording")
         yield source
         return
+    with naming_faults(source) as name, ExitStack() as cleanup:
+        export = detect(source, options, cleanup)
+        yield from assemble(name, export, choose(export, options), progress)
+
+
+@contextmanager
+def naming_faults(source: Any) -> Iterator[str]:
+    """Gives the source's name, and puts it in front of whatever goes wrong in reading it."""
     name = _name(source)
     try:
-        with ExitStack() as cleanup:
-            export = detect(source, options, cleanup)
-            yield from assemble(name, export, choose(export, options), progress)
+        yield name
     except FastharError as error:
         raise type(error)(f"{name}: {error}") from error
     except DAMAGE as error:

@@ -78,7 +78,7 @@ def _check_unpacked(unpacked: int, packed: int) -> None:
         )
 
 
-def _is_hidden(name: str) -> bool:
+def is_hidden(name: str) -> bool:
     return name == "__MACOSX" or (name.startswith((".", "~$")) and name not in (".", ".."))
 
 
@@ -97,8 +97,8 @@ def _spooled(stream: Any, name: str, cleanup: ExitStack) -> Member:
 
 def _walk(folder: Path) -> Iterator[Member]:
     for parent, folders, names in os.walk(folder):
-        folders[:] = sorted(name for name in folders if not _is_hidden(name))
-        for path in (Path(parent, name) for name in sorted(names) if not _is_hidden(name)):
+        folders[:] = sorted(name for name in folders if not is_hidden(name))
+        for path in (Path(parent, name) for name in sorted(names) if not is_hidden(name)):
             if path.is_file():
                 yield _of_path(path, path.relative_to(folder).as_posix())
 
@@ -146,5 +146,5 @@ def unzipped(member: Member, cleanup: ExitStack) -> list[Member]:
     return [
         Member(name, entry.file_size, partial(opener, entry))
         for name, entry in named
-        if not name.endswith("/") and not any(map(_is_hidden, name.split("/")))
+        if not name.endswith("/") and not any(map(is_hidden, name.split("/")))
     ]

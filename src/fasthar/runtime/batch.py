@@ -1,13 +1,17 @@
 """Classifying a whole recording."""
 
-from collections.abc import Iterable
-from typing import Any
+import os
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
 
 from ..errors import FastharError
-from ..recording import SENSORS, Recording, between_breaks
+from ..recording import SENSORS, Recording, between_breaks, with_article
 from .engine import Engine
 from .model import Model, ModelName, load
 from .timeline import Prediction, Timeline
+
+if TYPE_CHECKING:
+    from ..readers import Options
 
 
 def classify(recording: Any, model: ModelName = None, **options: Any) -> Timeline:
@@ -25,9 +29,23 @@ def classify(recording: Any, model: ModelName = None, **options: Any) -> Timelin
     loaded = load(model)
     if isinstance(recording, Recording) and not options:
         return classify_chunks([recording], loaded)
-    from ..readers import Options, read_chunks
+    from ..readers import Options
 
-    return classify_chunks(read_chunks(recording, Options(**options)), loaded)
+    return classify_source(recording, loaded, Options(**options))
+
+
+def classify_source(
+    source: Any, model: Model, options: "Options", progress: Callable[[float], None] | None = None
+) -> Timeline:
+    from ..readers import Options, read_chunks
+    from .context import classify_minutes
+
+    minutes = model.metadata.minutes
+    if minutes and isinstance(source, str | os.PathLike):
+        if options != Options():
+            raise FastharError("the options for reading do not apply to a file of features")
+        return classify_minutes(source, model, minutes)
+    return classify_chunks(read_chunks(source, options, progress), model)
 
 
 class _Recorder(Engine):
@@ -45,8 +63,12 @@ def classify_chunks(chunks: Iterable[Recording], model: Model) -> Timeline:
     engine = _Recorder(model)
     windows: list[Prediction] = []
     present: set[str] = set()
-    rate = 0.0
+    pipeline, rate = model.metadata.pipeline, 0.0
     for chunk in chunks:
+        if not (chunk.has_gravity or pipeline.gravity_free or "acc" not in pipeline.sensors):
+            raise FastharError(
+                f"{chunk.source}: this model needs acceleration with gravity, and this has none"
+            )
         present |= chunk.sensors.keys()
         if not windows:
             rate = max(rate, chunk.acc.rate)
@@ -57,9 +79,8 @@ def classify_chunks(chunks: Iterable[Recording], model: Model) -> Timeline:
     windows += engine.close()
     if not windows:
         raise FastharError(f"{chunk.source}: {_why_no_window(engine, present, rate)}")
-    notes = (*chunk.notes, *_notes(engine, present))
-    classes, run_starts = model.metadata.classes, frozenset(engine.run_starts)
-    return Timeline(windows, classes, notes, chunk.source, chunk.started, run_starts)
+    notes = (*chunk.notes, *_notes(engine, present, chunk.has_gravity))
+    return model.timeline(windows, notes, chunk.source, chunk.started, frozenset(engine.run_starts))
 
 
 def _why_no_window(engine: Engine, present: set[str], rate: float) -> str:
@@ -67,7 +88,7 @@ def _why_no_window(engine: Engine, present: set[str], rate: float) -> str:
     for name in pipeline.sensors:
         if name not in pipeline.optional and (name not in present or tally[name]):
             lack = "never runs for a whole window" if name in present else "is not in the recording"
-            return f"this model needs a {SENSORS[name]}, which {lack}"
+            return f"this model needs {with_article(name)}, which {lack}"
     if 0 < rate < pipeline.min_rate or tally["slow"]:
         return (
             f"sampled at {rate:.2g} Hz, which is too slow to show gait: this model needs "
@@ -79,8 +100,10 @@ def _why_no_window(engine: Engine, present: set[str], rate: float) -> str:
     )
 
 
-def _notes(engine: Engine, present: set[str]) -> Iterable[str]:
+def _notes(engine: Engine, present: set[str], has_gravity: bool) -> Iterable[str]:
     pipeline, tally = engine.metadata.pipeline, engine.windower.tally
+    if not has_gravity:
+        yield "without gravity, up is guessed from the motion, so accuracy is lower"
     if tally["slow"]:
         yield f"left out {tally['slow']} window(s) sampled at under {pipeline.min_rate:g} Hz"
     for name in pipeline.sensors:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..errors import FastharError
 from ..pipeline import Pipeline
+from ..pipeline.minutes import Minutes
 from ..settings import SettingError, build, ensure
 
 FORMAT = 1
@@ -21,10 +22,12 @@ class Decision:
 
     smoothing: int = 0  # windows on each side that have a say
     min_confidence: float = 0.0  # below this the activity is unknown
+    threshold: float = 0.5  # from which each of several labels holds
 
     def __post_init__(self) -> None:
         ensure(0 <= self.smoothing <= 100, "smoothing", "must be from 0 to 100")
-        ensure(0 <= self.min_confidence <= 1, "min_confidence", "must be from 0 to 1")
+        for key in ("min_confidence", "threshold"):
+            ensure(0 <= getattr(self, key) <= 1, key, "must be from 0 to 1")
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,12 @@ class Metadata:
     classes: tuple[str, ...]
     pipeline: Pipeline
     decision: Decision = field(default_factory=Decision)
+    minutes: Minutes | None = None  # in place of the pipeline, for a model of features
+    multi_label: bool = False
     provenance: dict[str, Any] = field(default_factory=dict)
+
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        return (self.minutes or self.pipeline).shapes()
 
     def to_json(self) -> str:
         return json.dumps({"format": FORMAT, **asdict(self)})

@@ -1,15 +1,19 @@
 """Opening a model file, and running its network."""
 
 import os
+from collections.abc import Callable
+from datetime import datetime
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
 import onnxruntime
 
 from ..arrays import Array, Floats
 from ..errors import FastharError, MissingFileError
-from .metadata import KEY, SEAL_KEY, Metadata, is_intact
+from .metadata import KEY, SEAL_KEY, UNKNOWN, Metadata, is_intact
+from .timeline import JOINER, Prediction, Timeline
 
 SHIPPED = Path(import_module("fasthar.models").__path__[0])
 ModelName = str | os.PathLike[str] | None
@@ -48,13 +52,59 @@ class Model:
         takes = {entry.name: tuple(entry.shape[1:]) for entry in self.session.get_inputs()}
         output = self.session.get_outputs()[0]
         gives = list(output.shape[1:])
-        if takes != self.metadata.pipeline.shapes() or gives != [len(self.metadata.classes)]:
+        if takes != self.metadata.shapes() or gives != [len(self.metadata.classes)]:
             raise FastharError("the model is damaged: its network does not fit its metadata")
         self._outputs = [output.name]
 
     def run(self, inputs: dict[str, Array]) -> Floats:
         """(w, classes) probabilities."""
         return self.session.run(self._outputs, inputs)[0]
+
+    def bound(self, inputs: dict[str, Array]) -> Callable[[], Floats]:
+        """A quicker `run`, on what those arrays hold when it is called. It reuses its result."""
+        binding = self.session.io_binding()
+        result = np.empty(
+            (len(next(iter(inputs.values()))), len(self.metadata.classes)), np.float32
+        )
+        for name, array in inputs.items():
+            binding.bind_cpu_input(name, array)
+        binding.bind_output(
+            self._outputs[0], "cpu", 0, np.float32, result.shape, result.ctypes.data
+        )
+
+        def run() -> Floats:
+            self.session.run_with_iobinding(binding)
+            return result
+
+        return run
+
+    def predict(self, start: float, end: float, probabilities: list[float]) -> Prediction:
+        classes, decision = self.metadata.classes, self.metadata.decision
+        confidence = min(max(probabilities), 1.0)
+        if self.metadata.multi_label:
+            held = {
+                c: p for c, p in zip(classes, probabilities, strict=True) if p >= decision.threshold
+            }
+            activity = JOINER.join(held) or UNKNOWN
+            confidence = sum(held.values()) / len(held) if held else confidence
+        elif confidence >= decision.min_confidence:
+            activity = classes[probabilities.index(max(probabilities))]
+        else:
+            activity = UNKNOWN
+        return Prediction(start, end, activity, confidence, tuple(probabilities))
+
+    def timeline(
+        self,
+        windows: list[Prediction],
+        notes: tuple[str, ...],
+        source: str,
+        started: datetime | None,
+        run_starts: frozenset[int],
+    ) -> Timeline:
+        about = self.metadata
+        return Timeline(
+            windows, about.classes, notes, source, started, about.multi_label, run_starts
+        )
 
 
 def shipped_names() -> list[str]:

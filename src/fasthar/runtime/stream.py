@@ -1,65 +1,144 @@
 """Classifying samples as they arrive."""
 
+import warnings
+from collections import deque
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
+from ..arrays import Array, Floats
 from ..errors import FastharError
 from ..kernels import _checks as check
-from ..recording import SENSORS
+from ..recording import with_article
 from .engine import Engine
+from .intake import Intake
 from .model import ModelName, load
 from .timeline import Prediction
+from .voting import Committee
+
+EARLY_PUSHES = 4096  # of the gyroscope, that are kept until the accelerometer starts
+SLOW_AFTER = 20.0  # seconds without a window, after which a slow source is reported
+
+
+def _triples(values: Any, name: str) -> Floats:
+    values = check.floats(values, name, "samples", "3")
+    if values.shape[1] != 3:
+        raise FastharError(f"{name} must have shape (n, 3), not {values.shape}")
+    return values
 
 
 class Stream:
     """Classifies live samples, with the predictions that `classify` gives for all of them.
 
+    It works in the caller's thread, in buffers of a fixed size. A prediction comes out `delay`
+    seconds after its window ends, because later windows have a say in it.
+
     Args:
-        model: The name of a shipped model, or the path of a model file.
+        model: The name of a shipped model, or the path of a model file; or several, which vote.
+        patience: Seconds by which the gyroscope may lag before windows go without it.
+        threads: For ONNX Runtime. One is the fastest for small models.
+
+    Attributes:
+        classes: The model's, in the order of a prediction's `probabilities`.
+        delay: In seconds.
     """
 
-    def __init__(self, model: ModelName = None) -> None:
-        self._model = load(model)
-        self.classes = self._model.metadata.classes
+    def __init__(
+        self,
+        model: ModelName | Sequence[ModelName] = None,
+        *,
+        patience: float = 2.0,
+        threads: int = 1,
+    ) -> None:
+        names = model if isinstance(model, list | tuple) else [model]
+        self._models = [load(name, check.count(threads, "threads")) for name in names]  # type: ignore[arg-type]
+        self._patience = check.positive(patience, "patience")
         self.reset()
+        abouts = [one.metadata for one in self._models]
+        self.classes = abouts[0].classes
+        self.delay = max(a.decision.smoothing * a.pipeline.hop / a.pipeline.rate for a in abouts)
+        self._min_rate = max(about.pipeline.min_rate for about in abouts)
+        for about in abouts:
+            for name in set(about.pipeline.sensors) - {*about.pipeline.optional, "acc", "gyro"}:
+                raise FastharError(f"this model needs {with_article(name)}, which a stream lacks")
+        self._needs_gyro = all(
+            "gyro" in set(a.pipeline.sensors) - set(a.pipeline.optional) for a in abouts
+        )
 
     def reset(self) -> None:
         """Forget every sample. The next one is at time zero."""
-        self._engine = Engine(self._model)
-        self._origin: float | None = None
-        self._last = -np.inf
+        engines = [Engine(model, self._patience) for model in self._models]
+        self._engine = engines[0] if len(engines) == 1 else Committee(engines)
+        self._intake = Intake()
+        self._early: deque[tuple[Array, Floats]] = deque(maxlen=EARLY_PUSHES)
+        self._has_had_gyro = False
+        self._seen: int | None = 0  # samples, until it is clear that they are fast enough
 
     def push(self, time: Any, acc: Any, gyro: Any = None) -> list[Prediction]:
         """Add any number of samples, and return the predictions that they complete.
 
+        Sensors on their own stamps are pushed separately, with None for the other. Samples with
+        NaN, and those not later than the last, are dropped. A gap, or a clock that jumps back by
+        over a second, starts new windows; after such a jump, time runs on from where it was.
+
         Args:
-            time: (n,) sorted stamps, as float seconds or integer nanoseconds.
-            acc: (n, 3) m/s², with gravity and the Android sign.
-            gyro: (n, 3) rad/s, or None.
+            time: (n,) stamps, as float seconds or integer nanoseconds.
+            acc: (n, 3) m/s², with the Android sign, and with gravity if the device gives it.
+            gyro: (n, 3) rad/s.
         """
-        given = {"acc": acc} if gyro is None else {"acc": acc, "gyro": gyro}
-        pipeline = self._model.metadata.pipeline
-        for lacking in set(pipeline.sensors) - set(pipeline.optional) - set(given):
-            raise FastharError(f"this model needs a {SENSORS[lacking]}")
-        for name, values in given.items():
-            given[name] = values = check.floats(values, name, "samples", "3")
-            if values.shape[1] != 3:
-                raise FastharError(f"{name} must have shape (n, 3), not {values.shape}")
-            time = check.stamps(time, len(values))
+        if acc is not None:
+            acc = _triples(acc, "acc")
+            time = check.stamps(time, len(acc))
+        if gyro is not None:
+            gyro = _triples(gyro, "gyro")
+            time = check.stamps(time, len(gyro))
+            self._has_had_gyro = True
+        elif acc is None:
+            raise FastharError("a push needs acc, gyro or both")
         if not len(time):
             return []
-        origin = time.item(0) if self._origin is None else self._origin
-        seconds = (time - origin) / 1e9 if time.dtype.kind == "i" else time - origin
-        if not (np.isfinite(seconds).all() and (np.diff(seconds, prepend=self._last) >= 0).all()):
-            raise FastharError("time must be finite and sorted, within a push and between pushes")
-        fresh = np.diff(seconds, prepend=self._last) > 0
-        self._origin, self._last = origin, seconds[-1]
-        samples = {}
-        for name, values in given.items():
-            keep = fresh & np.isfinite(values).all(axis=1)
-            samples[name] = seconds[keep], values[keep]
-        return self._engine.push(samples)
+        intake = self._intake
+        if acc is not None and self._seen is None:
+            seconds = intake.seconds(time)
+            predictions = self._engine.push_steady(seconds, acc, gyro)
+            if predictions is not None:
+                intake.accept(seconds.item(-1), gyro is not None)
+                return predictions
+        return self._push_anything(time, acc, gyro)
+
+    def _push_anything(
+        self, time: Array, acc: Floats | None, gyro: Floats | None
+    ) -> list[Prediction]:
+        intake, predictions = self._intake, []
+        if not intake.start(time, acc):
+            if gyro is not None and acc is None:
+                self._early.append((time.copy(), gyro.copy()))
+            return []
+        if (
+            self._needs_gyro
+            and not self._has_had_gyro
+            and intake.seconds(time)[-1] > self._patience
+        ):
+            raise FastharError("this model needs a gyroscope, and none has been pushed")
+        pushes = [*((stamps, None, values) for stamps, values in self._early), (time, acc, gyro)]
+        self._early.clear()
+        for samples in (samples for push in pushes for samples in intake.mend(*push)):
+            predictions += self._engine.close() if samples is None else self._engine.push(samples)
+        if acc is not None and self._seen is not None:
+            self._watch_rate(len(time))
+        return predictions
+
+    def _watch_rate(self, count: int) -> None:
+        self._seen = seen = (self._seen or 0) + count
+        elapsed = self._intake.last
+        if seen > max(elapsed, 1) * self._min_rate and (self._has_had_gyro or not self._needs_gyro):
+            self._seen = None
+        elif elapsed > SLOW_AFTER:
+            self._seen = None
+            warnings.warn(
+                f"samples arrive at {seen / elapsed:.2g} Hz, which is too slow to show gait: there "
+                f"are no predictions under {self._min_rate:g} Hz",
+                stacklevel=4,
+            )
 
     def flush(self) -> list[Prediction]:
         """The predictions still held back. Samples pushed afterwards start new windows."""

@@ -8,6 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
+JOINER = ";"  # between the labels of a model that gives several at once
+
 
 @dataclass(slots=True)
 class Prediction:
@@ -15,8 +17,9 @@ class Prediction:
 
     Attributes:
         start, end: Seconds from the first accelerometer sample.
-        activity: One of the model's classes, or "unknown".
-        confidence: The probability of the likeliest class, from 0 to 1.
+        activity: One of the model's classes, or "unknown". Where several can hold at once, those
+            that do, joined by semicolons.
+        confidence: The probability of the likeliest class, or the mean of those that hold.
         probabilities: That of every class, in the order of the timeline's or stream's `classes`.
     """
 
@@ -37,6 +40,7 @@ class Timeline:
         notes: What was assumed, repaired or left out.
         source: The name of the file.
         started: The wall-clock time of time zero, where the source says; with a zone if it does.
+        multi_label: Whether several classes can hold at once.
     """
 
     windows: list[Prediction]
@@ -44,6 +48,7 @@ class Timeline:
     notes: tuple[str, ...] = ()
     source: str = "recording"
     started: datetime | None = None
+    multi_label: bool = False
     _run_starts: frozenset[int] = frozenset()  # the windows that follow a gap or a break
 
     def __repr__(self) -> str:
@@ -78,5 +83,6 @@ class Timeline:
         """Seconds spent in each activity, the main one first."""
         seconds: defaultdict[str, float] = defaultdict(float)
         for bout in self.bouts:
-            seconds[bout.activity] += bout.end - bout.start
+            for label in bout.activity.split(JOINER) if self.multi_label else [bout.activity]:
+                seconds[label] += bout.end - bout.start
         return dict(sorted(seconds.items(), key=lambda item: -item[1]))

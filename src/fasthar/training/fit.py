@@ -2,21 +2,27 @@
 
 import math
 from collections.abc import Callable
+from copy import deepcopy
+from pathlib import Path
 
 import numpy as np
 import torch
-from torch import Tensor
 
 from .. import nets
 from ..arrays import Array
 from ..errors import FastharError
 from ..nets.base import Inputs, Network, Task
 from ..settings import SettingError
+from .checkpoint import State
 from .examples import Examples
+from .objectives import OneLabel, SeveralLabels
 from .recipe import Fit, Recipe
+from .sampling import Sampler
 
 OPTIMIZERS = {"adamw": torch.optim.AdamW, "adam": torch.optim.Adam, "rmsprop": torch.optim.RMSprop}
-ADAPT_SIZE = 8192  # windows that a network's fixed statistics are fitted on
+ADAPT_SIZE = 16384  # examples that a network's fixed parts are fitted on, at most
+HAS_BFLOAT16 = bool(torch.cpu.get_capabilities().get("avx512_bf16"))
+History = list[dict[str, float]]
 Progress = Callable[[dict[str, float]], None]
 
 
@@ -27,33 +33,9 @@ def tensors(inputs: dict[str, Array]) -> Inputs:
 def new_network(recipe: Recipe) -> Network:
     torch.manual_seed(recipe.fit.seed)
     try:
-        return nets.create(recipe.network, Task(recipe.pipeline.shapes(), len(recipe.classes)))
+        return nets.create(recipe.network, Task(recipe.metadata.shapes(), len(recipe.classes)))
     except SettingError as error:
         raise FastharError(f"{recipe.name}: {error}") from None
-
-
-def class_loss(logits: Tensor, allowed: Tensor, smoothing: float) -> Tensor:
-    """Cross-entropy, where a label may allow several classes, as stairs of no direction do."""
-    log_probabilities = logits.log_softmax(dim=1)
-    right = log_probabilities.masked_fill(allowed == 0, -math.inf).logsumexp(dim=1)
-    return -((1 - smoothing) * right + smoothing * log_probabilities.mean(dim=1)).mean()
-
-
-def _chances(examples: Examples, rows: Array, recipe: Recipe) -> Array:
-    """Equal shares for the classes. Within one, a dataset and position counts by the square
-    root of its size, so that a large one does not drown the others."""
-    weight = recipe.data.weights.get
-    keys = np.stack([examples.dataset[rows], examples.position[rows]], axis=1)
-    chances = np.zeros(len(rows))
-    for name, members in zip(recipe.classes, examples.targets[rows].T > 0, strict=True):
-        if members.any():
-            groups, group, sizes = np.unique(
-                keys[members], axis=0, return_inverse=True, return_counts=True
-            )
-            liking = np.array([weight(dataset, 1) * weight(place, 1) for dataset, place in groups])
-            share = (liking / np.sqrt(sizes))[group] / examples.targets[rows[members]].sum(axis=1)
-            chances[members] += weight(name, 1) * share / share.sum()
-    return chances / chances.sum()
 
 
 def _learning_rate(settings: Fit, progress: float) -> float:
@@ -63,44 +45,124 @@ def _learning_rate(settings: Fit, progress: float) -> float:
     return settings.learning_rate * warm * (1 + math.cos(math.pi * progress)) / 2
 
 
-def fit(
-    network: Network,
-    examples: Examples,
-    rows: Array,
-    recipe: Recipe,
-    progress: Progress | None = None,
-) -> list[dict[str, float]]:
-    """Train on some labelled rows, and return the figures of each epoch."""
-    settings = recipe.fit
-    sample = np.random.default_rng(settings.seed).permutation(rows)[:ADAPT_SIZE]
-    network.adapt(tensors(examples.inputs(sample)))
-    optimizer = OPTIMIZERS[settings.optimizer](
-        network.parameters(), settings.learning_rate, weight_decay=settings.weight_decay
-    )
-    chances = _chances(examples, rows, recipe) if settings.sampling == "balanced" else None
-    size = settings.epoch_size or len(rows)
-    history = []
-    for epoch in range(settings.epochs):
-        rng = np.random.default_rng([settings.seed, epoch])
+class Trainer:
+    """Fits a network to some rows. With validation rows, the best epoch on them is kept."""
+
+    def __init__(
+        self, network: Network, examples: Examples, rows: Array, validation: Array, recipe: Recipe
+    ) -> None:
+        self.network, self.examples, self.recipe = network, examples, recipe
+        self.rows, self.validation = rows, validation
+        self.targets = torch.from_numpy(examples.targets)
+        several = examples.multi_label
+        self.objective = (
+            SeveralLabels(self.targets[rows]) if several else OneLabel(recipe.fit.label_smoothing)
+        )
+        self.sampler = Sampler(examples, rows, recipe)
+
+    def fit(self, progress: Progress | None = None, checkpoint: Path | None = None) -> History:
+        """The figures of each epoch. A fit that `checkpoint` holds is taken up where it stopped."""
+        torch.set_flush_denormal(
+            True
+        )  # the gradients of a long LSTM fade into these, which are slow
+        try:
+            return self._fit(progress, checkpoint)
+        finally:
+            torch.set_flush_denormal(False)
+
+    def _fit(self, progress: Progress | None, checkpoint: Path | None) -> History:
+        settings, network = self.recipe.fit, self.network
+        self._prepare()
+        free = [parameter for parameter in network.parameters() if parameter.requires_grad]
+        if not free:
+            return []
+        options = {"alpha": 0.9} if settings.optimizer == "rmsprop" else {"fused": True}
+        optimizer = OPTIMIZERS[settings.optimizer](
+            free, settings.learning_rate, weight_decay=settings.weight_decay, **options
+        )
+        state = State(network, optimizer)
+        if checkpoint:
+            state.restore(checkpoint)
+        while len(state.history) < settings.epochs and not self._has_stalled(state.history):
+            figures = {"epoch": len(state.history) + 1, "loss": self._epoch(state)}
+            state.history.append(figures | self._validate())
+            if len(self.validation) and self._best_epoch(state.history) == figures["epoch"]:
+                state.best = deepcopy(network.state_dict())
+            if checkpoint:
+                state.save(checkpoint)
+            if progress:
+                progress(state.history[-1])
+        if state.best:
+            network.load_state_dict(state.best)
+        network.eval()
+        return state.history
+
+    def _prepare(self) -> None:
+        settings, network = self.recipe.fit, self.network
+        rng = np.random.default_rng(settings.seed)
+        sample = rng.permutation(self.rows)[:ADAPT_SIZE]
+        inputs = tensors(self.examples.inputs(sample))
+        network.adapt(inputs)
+        if settings.pretrain_epochs and type(network).pretraining_loss is Network.pretraining_loss:
+            raise FastharError(
+                f"{self.recipe.name}: fit.pretrain_epochs does not suit this network"
+            )
+        for epoch in range(settings.pretrain_epochs):
+            if not epoch:
+                optimizer = torch.optim.Adam(network.parameters(), fused=True)
+            for batch in self.sampler.epoch(rng):
+                optimizer.zero_grad()
+                network.pretraining_loss(tensors(self.examples.inputs(batch.rows))).backward()
+                optimizer.step()
+        network.eval().settle(inputs, self.targets[sample])
+
+    def _epoch(self, state: State) -> float:
+        settings, epoch = self.recipe.fit, len(state.history)
+        rng = np.random.default_rng([settings.seed, epoch])  # so that a resumed fit is the same
         torch.manual_seed(int(rng.integers(1 << 32)))
-        drawn = rng.choice(rows, size, replace=chances is not None or size > len(rows), p=chances)
-        batches = np.array_split(drawn, max(size // settings.batch, 1))
-        network.train()
+        batches = self.sampler.epoch(rng)
+        self.network.train()
         total = 0.0
         for step, batch in enumerate(batches):
             rate = _learning_rate(settings, (epoch + step / len(batches)) / settings.epochs)
-            optimizer.param_groups[0]["lr"] = rate
-            logits = network(**tensors(examples.augmented(batch, recipe.augment, rng)))
-            targets = torch.from_numpy(examples.targets[batch])
-            loss = class_loss(logits, targets, settings.label_smoothing) + network.penalty()
-            optimizer.zero_grad()
+            state.optimizer.param_groups[0]["lr"] = rate
+            inputs = self.examples.augmented(*batch, self.recipe.augment, rng)
+            with torch.autocast("cpu", enabled=settings.bfloat16 and HAS_BFLOAT16):
+                logits = self.network(**tensors(inputs))
+            loss = (
+                self.objective.loss(logits.float(), self.targets[batch.rows])
+                + self.network.penalty()
+            )
+            state.optimizer.zero_grad()
             loss.backward()
-            optimizer.step()
+            if settings.clip:
+                torch.nn.utils.clip_grad_norm_(self.network.parameters(), settings.clip)
+            state.optimizer.step()
             total += loss.item()
         if not math.isfinite(total):
-            raise FastharError(f"{recipe.name}: training diverged; lower fit.learning_rate")
-        history.append({"epoch": epoch + 1, "loss": total / len(batches)})
-        if progress:
-            progress(history[-1])
-    network.eval()
-    return history
+            raise FastharError(f"{self.recipe.name}: training diverged; lower fit.learning_rate")
+        return total / len(batches)
+
+    @torch.no_grad()
+    def _validate(self) -> dict[str, float]:
+        rows = self.validation
+        if not len(rows):
+            return {}
+        self.network.eval()
+        parts = np.array_split(rows, len(rows) // 256 + 1)
+        logits = torch.cat([self.network(**tensors(self.examples.inputs(part))) for part in parts])
+        loss, score = (
+            self.objective.loss(logits, self.targets[rows]),
+            self.objective.score(logits, self.targets[rows]),
+        )
+        return {"validation_loss": loss.item(), "validation": score}
+
+    @staticmethod
+    def _best_epoch(history: History) -> float:
+        return max(history, key=lambda one: (one["validation"], -one["validation_loss"]))["epoch"]
+
+    def _has_stalled(self, history: History) -> bool:
+        patience = self.recipe.fit.patience
+        if not (patience and history and len(self.validation)):
+            return False
+        return len(history) - self._best_epoch(history) >= patience

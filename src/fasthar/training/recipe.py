@@ -2,13 +2,14 @@
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from ..errors import FastharError, MissingFileError
 from ..pipeline import Pipeline
-from ..runtime.metadata import Decision
+from ..pipeline.minutes import Minutes
+from ..runtime.metadata import Decision, Metadata
 from ..runtime.model import SHIPPED
 from ..settings import SettingError, build, ensure
 
@@ -19,6 +20,8 @@ RECIPES = SHIPPED / "recipes"
 class Data:
     datasets: tuple[str, ...]
     classes: dict[str, tuple[str, ...]]  # each class, and the datasets' labels that belong to it
+    multi_label: bool = False  # whether several classes can hold at once
+    core: bool = True  # of ExtraSensory, only the minutes that have all six sensors
     purity: float = 1.0  # the share of a window that its label must cover
     weights: dict[str, float] = field(default_factory=dict)  # by class, dataset or position
 
@@ -36,11 +39,33 @@ class Augment:
     stretch: float = 0.0
     scale: float = 0.0
     mirror: float = 0.0
+    trunk: float = 0.0
+    steady: float = 0.0
+    drift: float = 0.0
+    swing: float = 0.0
+    loose: float = 0.0
+    vibration: float = 0.0
+    road: float = 0.0
+    coasting: float = 0.0
+    clipping: float = 0.0
+    bias: float = 0.0
+    low_rate: float = 0.0
+    no_gravity: float = 0.0
     gyro_dropout: float = 0.0
+    # These four treat every channel alike, and so suit any pipeline.
+    rotation: float = 0.0
+    permutation: float = 0.0
+    jitter: float = 0.0
+    gain: float = 0.0
 
     def __post_init__(self) -> None:
         for entry in fields(self):
             ensure(0 <= getattr(self, entry.name) <= 1, entry.name, "must be from 0 to 1")
+
+    @property
+    def is_physical(self) -> bool:
+        """Whether it models the accelerometer and gyroscope, which other channels cannot follow."""
+        return replace(self, stretch=0, rotation=0, permutation=0, jitter=0, gain=0) != Augment()
 
 
 @dataclass(frozen=True)
@@ -52,17 +77,42 @@ class Fit:
     schedule: Literal["one-cycle", "constant"] = "one-cycle"
     weight_decay: float = 0.0
     label_smoothing: float = 0.0
-    sampling: Literal["shuffle", "balanced"] = "shuffle"
+    sampling: Literal["shuffle", "balanced", "lift"] = "shuffle"
     epoch_size: int | None = None  # windows drawn in an epoch; by default as many as there are
     temperature: float = 1.0  # divides the logits of the exported model
+    patience: int = 0  # epochs without a better validation score that end the fit; 0 is never
+    clip: float = 0.0  # the largest length of a gradient; 0 is any
+    bfloat16: bool = False  # train in mixed precision, where the processor has it
+    pretrain_epochs: int = 0
+    start_from: str | None = None  # a model to fine-tune
     seed: int = 0
 
     def __post_init__(self) -> None:
         for key in ("epochs", "batch", "learning_rate", "temperature", "epoch_size"):
             ensure(getattr(self, key) is None or getattr(self, key) > 0, key, "must be positive")
-        for key in ("weight_decay", "seed"):
+        for key in ("weight_decay", "patience", "clip", "pretrain_epochs", "seed"):
             ensure(getattr(self, key) >= 0, key, "must not be negative")
         ensure(0 <= self.label_smoothing < 1, "label_smoothing", "must be from 0 to below 1")
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    protocol: Literal["holdout", "kfold", "leave-one-out", "official", "datasets", "windows"] = (
+        "holdout"
+    )
+    test_people: tuple[str, ...] = ()
+    test_share: float = 0.25
+    test_datasets: tuple[str, ...] = ()
+    unseen_datasets: tuple[str, ...] = ()  # on which the finished model is tested
+    folds: int = 5
+    validation_people: tuple[str, ...] = ()
+    validation_share: float = 0.0
+    validation_within: bool = False  # that share of each training person's time, not of the people
+
+    def __post_init__(self) -> None:
+        ensure(0 < self.test_share < 1, "test_share", "must be between 0 and 1")
+        ensure(0 <= self.validation_share < 1, "validation_share", "must be from 0 to below 1")
+        ensure(self.folds > 1, "folds", "must be at least 2")
 
 
 @dataclass(frozen=True)
@@ -70,11 +120,43 @@ class Recipe:
     data: Data
     network: dict[str, Any]
     pipeline: Pipeline = field(default_factory=Pipeline)
+    minutes: Minutes | None = None  # in place of the pipeline, for ExtraSensory's features
     augment: Augment = field(default_factory=Augment)
     fit: Fit = field(default_factory=Fit)
     decision: Decision = field(default_factory=Decision)
+    evaluation: Evaluation = field(default_factory=Evaluation)
     description: str = ""
     name: str = "recipe"
+
+    def __post_init__(self) -> None:
+        plain = (
+            self.pipeline.sensors in (("acc",), ("acc", "gyro"))
+            and not self.pipeline.gravity_cutoff
+        )
+        ensure(
+            plain or not self.augment.is_physical,
+            "augment",
+            "may have only stretch, rotation, permutation, jitter and gain with these channels",
+        )
+
+        if self.minutes:
+            ensure(self.data.multi_label, "data.multi_label", "must be true with [minutes]")
+        if self.data.multi_label:
+            ensure(
+                self.fit.sampling == "shuffle",
+                "fit.sampling",
+                "must be shuffle with several labels",
+            )
+            ensure(
+                not self.decision.smoothing, "decision.smoothing", "must be 0 with several labels"
+            )
+
+    @property
+    def metadata(self) -> Metadata:
+        """Of a model that it trains, before any provenance."""
+        return Metadata(
+            self.classes, self.pipeline, self.decision, self.minutes, self.data.multi_label
+        )
 
     @property
     def classes(self) -> tuple[str, ...]:

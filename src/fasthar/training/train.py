@@ -1,42 +1,77 @@
 """From a recipe to a model file."""
 
-from dataclasses import asdict
+import zlib
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import onnx
+import torch
 
-from .. import __version__, datasets
+from .. import __version__
 from ..arrays import Array
 from ..errors import FastharError
-from ..runtime.metadata import Metadata
-from .examples import Examples, cut
-from .export import CHECKED_BATCHES, export
-from .fit import Progress, fit, new_network
+from ..nets.base import Network
+from ..runtime.model import load, locate
+from .examples import Examples
+from .export import export
+from .fit import History, Progress, Trainer, new_network
 from .recipe import Recipe
+from .splits import Split, for_release
+
+CHECKED_EXAMPLES = 64  # different ones, which the export's check repeats to fill its batches
 
 
-def gather(recipe: Recipe, data: Path | None) -> Examples:
-    trials = {name: datasets.load(name, data) for name in recipe.data.datasets}
-    examples = cut(trials, recipe.pipeline, recipe.data)
-    for name, count in zip(recipe.classes, examples.targets.sum(axis=0), strict=True):
-        if not count:
-            raise FastharError(f"{recipe.name}: data.classes.{name} matches no window of the data")
-    return examples
+class Trained(NamedTuple):
+    content: bytes  # of the model file
+    history: History
+
+
+def _starting_point(recipe: Recipe) -> Network:
+    """A new network, or one with another model's weights in all but its last layer."""
+    network, base = new_network(recipe), recipe.fit.start_from
+    if base is None:
+        return network
+    network = network.for_export()
+    stored = {
+        entry.name.removeprefix("network."): torch.tensor(onnx.numpy_helper.to_array(entry))
+        for entry in onnx.load_from_string(locate(base).read_bytes()).graph.initializer
+    } if load(base).metadata.shapes() == recipe.metadata.shapes() else {}  # fmt: skip
+    wanted = {name: p.shape for name, p in network.named_parameters() if "head" not in name}
+    if any(name not in stored or stored[name].shape != shape for name, shape in wanted.items()):
+        raise FastharError(
+            f"{recipe.name}: fit.start_from needs a float model of the same network and pipeline"
+        )
+    network.load_state_dict({name: stored[name] for name in wanted}, strict=False)
+    return network
+
+
+def sample_inputs(examples: Examples, rows: Array, count: int) -> dict[str, Array]:
+    return examples.inputs(np.random.default_rng(0).choice(rows, count))
 
 
 def train(
-    recipe: Recipe, examples: Examples, rows: Array | None = None, progress: Progress | None = None
-) -> bytes:
-    """Fit a new network to some rows, by default all that are labelled, and export it."""
-    rows = np.flatnonzero(examples.labelled) if rows is None else rows
-    network = new_network(recipe)
-    fit(network, examples, rows, recipe, progress)
+    recipe: Recipe,
+    examples: Examples,
+    split: Split | None = None,
+    progress: Progress | None = None,
+    checkpoints: Path | None = None,
+) -> Trained:
+    """Fit a network and export it. `checkpoints` is a folder from which a like run resumes."""
+    split = split or for_release(examples, recipe.evaluation)
+    sample = sample_inputs(examples, split.train, CHECKED_EXAMPLES)
+    identity = [repr(recipe).encode(), split.train, examples.targets, *sample.values()]
+    name = zlib.crc32(b"".join(map(bytes, identity)))
+    network = _starting_point(recipe)
+    trainer = Trainer(network, examples, split.train, split.validation, recipe)
+    history = trainer.fit(progress, checkpoints and checkpoints / f"{name:08x}.npz")
     provenance = {
         "fasthar": __version__,
         "recipe": asdict(recipe),
-        "windows": len(rows),
+        "examples": len(split.train),
+        "people": np.unique(examples.who[np.append(split.train, split.validation)]).tolist(),
         "parameters": sum(parameter.numel() for parameter in network.parameters()),
     }
-    metadata = Metadata(recipe.classes, recipe.pipeline, recipe.decision, provenance)
-    sample = examples.inputs(np.random.default_rng(0).choice(rows, max(CHECKED_BATCHES)))
-    return export(network, metadata, sample, recipe.fit.temperature)
+    metadata = replace(recipe.metadata, provenance=provenance)
+    return Trained(export(network, metadata, sample, recipe.fit.temperature), history)

@@ -1,0 +1,1 @@
+"""The accuracy figures of the docs: `make results` measures what is missing, and rewrites them."""

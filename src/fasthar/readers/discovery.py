@@ -1,0 +1,60 @@
+"""Finding the recordings in a folder that may hold many."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+from ..errors import FastharError
+from . import DAMAGE
+from .columns import kind_of
+from .detect import MOTION, SeveralRecordingsError, detect
+from .members import is_hidden
+from .options import Options
+
+ENDINGS = {".csv", ".tsv", ".gz", ".zip", ".json", ".parquet", ".xls", ".xlsx", ".mat"}
+DOUBTFUL_ENDINGS = {".txt", ".log", ".dat", ""}  # taken only if they turn out to hold motion
+
+
+def _motion_tables(path: Path) -> list[tuple[str, str, str]] | None:
+    """The name, stem and kind of each; None for several recordings."""
+    try:
+        with ExitStack() as cleanup:
+            feeds = detect(path, Options(), cleanup).feeds
+    except SeveralRecordingsError:
+        return None
+    except (FastharError, *DAMAGE):
+        return []
+    return [(f.table.name, f.table.stem, f"{f.kind}{f.rank}") for f in feeds if f.kind in MOTION]
+
+
+def _is_one_export(folder: Path, files: list[Path]) -> bool:
+    """Whether a folder's files are named after sensors, and are the parts of one recording."""
+
+    def is_sensor(stem: str) -> bool:
+        return kind_of(stem.lower()) in ("acc", "linear") or stem.lower() == "raw data"
+
+    if not any(is_sensor(file.stem) for file in files):
+        return False
+    tables = _motion_tables(folder)
+    if tables is None:
+        return False
+    kinds = [kind for _, _, kind in set(tables)]
+    return all(is_sensor(stem) for _, stem, _ in tables) and len(kinds) == len(set(kinds))
+
+
+def recordings(path: Path) -> Iterator[Path]:
+    """`path` itself if it is one recording, or else those under it, in order of name."""
+    if not path.is_dir():
+        yield path
+        return
+    entries = sorted(entry for entry in path.iterdir() if not is_hidden(entry.name))
+    if _is_one_export(path, [entry for entry in entries if entry.is_file()]):
+        yield path
+        return
+    for entry in entries:
+        ending = entry.suffix.lower()
+        if entry.is_dir():
+            if not (entry.is_symlink() and path.resolve().is_relative_to(entry.resolve())):
+                yield from recordings(entry)
+        elif ending in ENDINGS or (ending in DOUBTFUL_ENDINGS and _motion_tables(entry)):
+            yield entry

@@ -1,0 +1,41 @@
+"""From a recipe's datasets to its examples."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from .. import datasets
+from ..errors import FastharError
+from . import minutes, windows
+from .examples import Examples
+from .recipe import Recipe
+from .stress import stressed
+
+
+def gather(
+    recipe: Recipe, data: Path | None, names: Iterable[str] | None = None, stress: str | None = None
+) -> Examples:
+    """The examples of some datasets, by default those that the recipe trains on."""
+    chosen = list(names or recipe.data.datasets)
+    if any((name == "extrasensory") != bool(recipe.minutes) for name in chosen):
+        raise FastharError(
+            f"{recipe.name}: [minutes] goes with the extrasensory dataset, and only with it"
+        )
+    loaded = {name: datasets.load(name, data) for name in chosen}
+    examples: Examples
+    if recipe.minutes:
+        if stress:
+            raise FastharError("a stress changes raw signals, so it does not apply to features")
+        examples = minutes.collect(loaded["extrasensory"], recipe.minutes, recipe.data)
+    else:
+        if stress:
+            loaded = {name: tuple(stressed(trials, stress)) for name, trials in loaded.items()}
+        examples = windows.cut(loaded, recipe.pipeline, recipe.data)
+    if not examples.testable.any():
+        raise FastharError(f"{recipe.name}: data.classes matches nothing in {', '.join(chosen)}")
+    if names is None and not examples.multi_label:
+        for name, count in zip(recipe.classes, examples.targets.sum(axis=0), strict=True):
+            if not count:
+                raise FastharError(
+                    f"{recipe.name}: data.classes.{name} matches no window of the data"
+                )
+    return examples

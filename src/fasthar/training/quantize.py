@@ -1,0 +1,44 @@
+"""int8 models, through ONNX Runtime's quantiser."""
+
+import logging
+import tempfile
+from pathlib import Path
+
+import onnx
+from onnxruntime import quantization
+
+from ..arrays import Array
+from ..runtime.model import Model
+from .export import to_bytes
+
+
+class _Reader(quantization.CalibrationDataReader):  # type: ignore[misc]
+    def __init__(self, sample: dict[str, Array]) -> None:
+        self._batches = [sample]
+
+    def get_next(self) -> dict[str, Array] | None:
+        return self._batches.pop() if self._batches else None
+
+
+def to_int8(content: bytes, sample: dict[str, Array]) -> bytes:
+    """A model file with int8 convolutions, whose ranges are taken from `sample` inputs."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = Path(folder, "float.onnx"), Path(folder, "int8.onnx")
+        source.write_bytes(content)
+        logging.disable(logging.WARNING)  # its advice on preparing a model does not apply
+        try:
+            quantization.quantize_static(
+                source,
+                target,
+                _Reader(sample),
+                quant_format=quantization.QuantFormat.QOperator,
+                op_types_to_quantize=["Conv", "Relu"],
+                activation_type=quantization.QuantType.QUInt8,
+                per_channel=True,
+                reduce_range=True,  # without VNNI instructions, full-range weights saturate
+            )
+        finally:
+            logging.disable(logging.NOTSET)
+        metadata = Model(content).metadata
+        metadata.provenance["int8"] = True
+        return to_bytes(onnx.load(target), metadata)

@@ -1,0 +1,107 @@
+"""Dividing examples into training, validation and test rows."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.model_selection import GroupKFold, LeaveOneGroupOut, train_test_split
+
+from ..arrays import Array
+from ..errors import FastharError
+from .examples import Examples
+from .recipe import Evaluation
+
+SEED = 0  # the split stays put while the training seed varies
+TITLES = {
+    "holdout": "hold-out by person",
+    "kfold": "k-fold by person",
+    "leave-one-out": "leave one person out",
+    "official": "the dataset's own folds, by person",
+    "datasets": "leave one dataset out",
+    "windows": "by window (LEAKS: test windows share samples and people with training)",
+}
+
+
+class Split(NamedTuple):
+    name: str
+    train: Array
+    validation: Array
+    test: Array
+
+
+def _named(examples: Examples, rows: Array, people: tuple[str, ...], key: str) -> Array:
+    for person in sorted(set(people) - set(examples.person[rows])):
+        raise FastharError(f"evaluation.{key} names {person!r}, who is not in the data left for it")
+    return np.isin(examples.person[rows], people)
+
+
+def _drawn(groups: Array, share: float) -> Array:
+    names = np.random.default_rng(SEED).permutation(np.unique(groups))
+    return np.isin(groups, names[: max(round(share * len(names)), 1) if share else 0])
+
+
+def set_aside(examples: Examples, rows: Array, settings: Evaluation) -> tuple[Array, Array]:
+    """Rows for training and for validation. Within a person, validation takes the end."""
+    if settings.validation_people:
+        aside = _named(examples, rows, settings.validation_people, "validation_people")
+    elif settings.validation_within:
+        aside, who = np.zeros(len(rows), bool), examples.who[rows]
+        for theirs in (np.flatnonzero(who == person) for person in np.unique(who)):
+            aside[theirs[len(theirs) - int(settings.validation_share * len(theirs)) :]] = True
+    else:
+        aside = _drawn(examples.who[rows], settings.validation_share)
+    if aside.all():
+        raise FastharError("the split leaves nobody to train on: it needs more people")
+    return rows[~aside], rows[aside]
+
+
+def _tests(examples: Examples, rows: Array, settings: Evaluation) -> Iterator[tuple[str, Array]]:
+    who = examples.who[rows]
+    if settings.protocol == "datasets":
+        for name in settings.test_datasets or np.unique(examples.dataset[rows]):
+            yield str(name), rows[examples.dataset[rows] == name]
+    elif settings.protocol == "official":
+        folds = np.unique(examples.fold[rows])
+        if folds.max() < 0:
+            raise FastharError(
+                "evaluation.protocol is official, but the data has no lists of folds"
+            )
+        for fold in folds[folds >= 0]:  # a fold whose users are all absent does not appear
+            yield f"fold {fold}", rows[examples.fold[rows] == fold]
+    elif settings.protocol == "windows":
+        strata = examples.targets[rows].argmax(axis=1)
+        _, test = train_test_split(
+            rows, test_size=settings.test_share, stratify=strata, random_state=SEED
+        )
+        yield "test", np.sort(test)
+    elif settings.protocol == "holdout":
+        if settings.test_people:
+            yield "test", rows[_named(examples, rows, settings.test_people, "test_people")]
+        else:
+            yield "test", rows[_drawn(who, settings.test_share)]
+    else:
+        people = len(np.unique(who))
+        if people < (settings.folds if settings.protocol == "kfold" else 2):
+            raise FastharError(f"evaluation.folds needs more people than the {people} in the data")
+        by_fold = settings.protocol == "kfold"
+        splitter = GroupKFold(settings.folds) if by_fold else LeaveOneGroupOut()
+        for number, (_, test) in enumerate(splitter.split(rows, groups=who), 1):
+            yield f"fold {number}" if by_fold else str(who[test[0]]), rows[test]
+
+
+def splits(examples: Examples, settings: Evaluation) -> list[Split]:
+    rows = np.flatnonzero(examples.labelled)
+    found = []
+    for name, test in _tests(examples, rows, settings):
+        if not len(test):
+            raise FastharError(f"evaluation.test_datasets names {name!r}, which gives no window")
+        found.append(Split(name, *set_aside(examples, np.setdiff1d(rows, test), settings), test))
+    return found
+
+
+def for_release(examples: Examples, settings: Evaluation) -> Split:
+    """The rows of a model to keep: all of them, but for a test set that the recipe fixes."""
+    if settings.protocol in ("holdout", "windows"):
+        return splits(examples, settings)[0]
+    rows = np.flatnonzero(examples.labelled)
+    return Split("all", *set_aside(examples, rows, settings), rows[:0])

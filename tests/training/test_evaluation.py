@@ -1,0 +1,146 @@
+import json
+
+import numpy as np
+import pytest
+import torch
+
+from fasthar.training import fit, metrics, recipe, significance, splits
+from fasthar.training.gather import gather
+
+
+@pytest.mark.parametrize(
+    ("protocol", "count"), [("holdout", 1), ("kfold", 2), ("leave-one-out", 5)]
+)
+def test_splits_by_person_never_share_one(recipe_file, simulated_data, protocol, count):
+    chosen = recipe.load(
+        recipe_file, {"evaluation": {"protocol": protocol, "folds": 2, "validation_share": 0.3}}
+    )
+    data = gather(chosen, simulated_data)
+    found = splits.splits(data, chosen.evaluation)
+    assert len(found) == count
+    for split in found:
+        groups = [set(data.person[rows]) for rows in split[1:]]
+        assert all(groups)
+        assert sum(map(len, groups)) == len(set.union(*groups)) == 5
+    if count > 1:
+        assert sorted(np.concatenate([split.test for split in found])) == list(range(len(data)))
+
+
+def test_normalisation_is_fitted_on_training_rows_only(recipe_file, simulated_data):
+    chosen = recipe.load(recipe_file, {"network": {"name": "lstm", "units": 4}, "fit.epochs": 1})
+    data, network = gather(chosen, simulated_data), fit.new_network(chosen)
+    rows = np.flatnonzero(data.label == "walking")
+    fit.Trainer(network, data, rows, np.flatnonzero(data.label == "running"), chosen).fit()
+    scaled = network.scale(torch.from_numpy(data.inputs(rows)["windows"]))
+    assert scaled.std(dim=(0, 2)).tolist() == pytest.approx([1] * 6, abs=1e-3)
+
+
+def test_the_figures_of_a_small_case():
+    truth, guess = np.eye(3)[[0, 0, 0, 0, 1, 1]], np.eye(3)[[0, 0, 0, 1, 1, 1]] * 0.7 + 0.1
+    guess[5] = [0.3, 0.4, 0.3]
+    scored = metrics.Scored(
+        truth, guess, np.array(list("aabbcc")), np.full(6, "bag"), np.full(6, "test")
+    )
+    report = metrics.single_label(scored, ["x", "y", "z"], min_confidence=0.5)
+    assert report["confusion"] == {
+        "classes": ["x", "y", "z", "unknown"],
+        "counts": [[3, 1, 0, 0], [0, 1, 0, 1], [0] * 4, [0] * 4],
+    }
+    expected = {
+        "accuracy": 4 / 6,
+        "balanced_accuracy": 0.625,
+        "precision": 0.75,
+        "specificity": 0.875,
+        "f1": (6 / 7 + 0.5) / 2,
+    }
+    assert {key: report[key] for key in expected} == pytest.approx(expected)
+    assert report["by_person"] == {"a": 1, "b": 0.5, "c": 0.5}
+    assert report["accuracy_interval"][0] == 0.5
+
+
+def test_friedman_and_bonferroni():
+    reports = [
+        {"name": name, "by_person": {str(p): base + p / (100 + 50 * base) for p in range(8)}}
+        for name, base in zip("abc", (0.5, 0.6, 0.7), strict=True)
+    ]
+    found = significance.compare(reports)
+    assert found["friedman_p"] == pytest.approx(np.exp(-8))
+    assert found["mean_ranks"] == {"a": 3, "b": 2, "c": 1}
+    assert [pair["p"] for pair in found["pairs"]] == pytest.approx([3 * 2 / 2**8] * 3)
+
+
+def test_a_recipe_and_its_model_are_tested_on_the_same_unseen_people(
+    cli, recipe_file, simulated_data, tmp_path
+):
+    flags = [
+        "--data",
+        simulated_data,
+        "--format",
+        "json",
+        "--stress",
+        "rotation",
+        "--stress",
+        "20hz",
+    ]
+    by_recipe = json.loads(cli("evaluate", recipe_file, *flags).out)
+    cli("train", recipe_file, "--data", simulated_data, "-o", tmp_path / "m.onnx")
+    by_model = json.loads(cli("evaluate", tmp_path / "m.onnx", *flags).out)
+    assert by_model["by_person"] == by_recipe["by_person"]
+    assert by_model["people"] == 1
+    assert by_model["stress"]["rotation"]["balanced_accuracy"] == pytest.approx(
+        by_model["balanced_accuracy"], abs=0.02
+    )
+    assert len(by_recipe["curves"][0]["epochs"]) == 6
+
+
+def test_a_model_is_not_tested_on_people_it_has_seen(cli, recipe_file, simulated_data, tmp_path):
+    cli(
+        "train",
+        recipe_file,
+        "--data",
+        simulated_data,
+        "-o",
+        tmp_path / "m.onnx",
+        "--set",
+        "evaluation.protocol=kfold",
+    )
+    assert (
+        "was trained on everybody"
+        in cli("evaluate", tmp_path / "m.onnx", "--data", simulated_data).refusal()
+    )
+
+
+def test_the_split_by_window_is_labelled_as_leaking(cli, recipe_file, simulated_data):
+    out = cli(
+        "evaluate",
+        recipe_file,
+        "--data",
+        simulated_data,
+        "--set",
+        "evaluation.protocol=windows",
+        "--seeds",
+        2,
+    ).out
+    assert "LEAKS" in out
+    assert "±" in out
+
+
+def test_a_grid_is_scored_on_validation_people(cli, recipe_file, simulated_data):
+    flags = [
+        "--data",
+        simulated_data,
+        "--epochs",
+        1,
+        "--format",
+        "json",
+        "--set",
+        'evaluation.test_people=["a"]',
+    ]
+    results = json.loads(cli("evaluate", recipe_file, *flags, "--grid", "fit.batch=[8,32]").out)[
+        "results"
+    ]
+    assert [one["name"] for one in results] == ["tiny fit.batch=8", "tiny fit.batch=32"]
+    assert all(
+        one["protocol"] == "validation people" and "phones/a" not in one["by_person"]
+        for one in results
+    )
