@@ -13,7 +13,7 @@ FLAGS = ["-O3", "-ffp-contract=off", "-fno-math-errno", "-g0"]
 native = Extension(
     "fasthar.kernels._native",
     sources=["kernels/native.pyx", *sorted(glob("kernels/isa_*.c"))],
-    depends=sorted(glob("kernels/*.h")),
+    depends=sorted(glob("kernels/*.h") + glob("kernels/*.pxi")),
     include_dirs=["kernels", numpy.get_include()],
     define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
     extra_compile_args=FLAGS,

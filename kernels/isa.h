@@ -12,6 +12,16 @@ enum {
     FEATURES = 10 + 3 * BINS,
 };
 
+/* ExtraSensory's features. */
+enum {
+    LEVELS = 20,   /* bins of the magnitude's histogram */
+    SPANS = 5,     /* frequency bands, and ranges of lags */
+    PADDING = 256, /* floats that `correlate` may read or write past the end of a row */
+    ENERGIES = 9, SPECTRAL_ENTROPY = 14, PERIOD = 15, AXES = 17, /* where groups start */
+    AXIS_ENERGIES = 26, DIRECTIONS = 41,
+};
+#define TINY 1e-30f /* a divisor below this counts as zero */
+
 /* Stamps, read as positions on a grid whose points are the integers. */
 typedef struct {
     const double *seconds;      /* one of these two is NULL */
@@ -48,6 +58,16 @@ typedef struct {
                      uint8_t *out);
     void (*filter)(const double *sos, int sections, const float *values, ptrdiff_t rows,
                    ptrdiff_t channels, ptrdiff_t stride, double *state, float *out);
+    int (*describe)(const float *window, ptrdiff_t length, const float *taper, float *tapered,
+                    float *centred, float *m, float *out);
+    void (*watch_rows)(const float *window, ptrdiff_t length, const float *taper, float level,
+                       float *tapered, float *units, ptrdiff_t stride);
+    void (*bands)(const float *spectrum, ptrdiff_t bins, const int64_t *spans, float *scratch,
+                  float *energies, float *entropy);
+    void (*power)(const float *spectra, ptrdiff_t rows, ptrdiff_t bins, float *out);
+    void (*correlate)(const float *centred, ptrdiff_t length, ptrdiff_t lags, float *out);
+    void (*periodicity)(const float *products, ptrdiff_t lags, double rate, float *out);
+    ptrdiff_t direct_length; /* up to here, `correlate` is used in place of two FFTs */
 } Isa;
 
 /* Each is NULL where the processor, or the build, lacks the instructions. */

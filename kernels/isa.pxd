@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t, uint8_t
 
 cdef extern from "isa.h" nogil:
     enum: BLOCK, FEATURES
+    enum: SPANS, PADDING, ENERGIES, SPECTRAL_ENTROPY, PERIOD, AXIS_ENERGIES, DIRECTIONS
 
     ctypedef struct Clock:
         const double *seconds
@@ -33,6 +34,16 @@ cdef extern from "isa.h" nogil:
         void quantize(const float *, Py_ssize_t, Py_ssize_t, float, float, uint8_t *) noexcept nogil
         void filter(const double *, int, const float *, Py_ssize_t, Py_ssize_t, Py_ssize_t,
                     double *, float *) noexcept nogil
+        bint describe(const float *, Py_ssize_t, const float *, float *, float *, float *,
+                      float *) noexcept nogil
+        void watch_rows(const float *, Py_ssize_t, const float *, float, float *, float *,
+                        Py_ssize_t) noexcept nogil
+        void bands(const float *, Py_ssize_t, const int64_t *, float *, float *,
+                   float *) noexcept nogil
+        void power(const float *, Py_ssize_t, Py_ssize_t, float *) noexcept nogil
+        void correlate(const float *, Py_ssize_t, Py_ssize_t, float *) noexcept nogil
+        void periodicity(const float *, Py_ssize_t, double, float *) noexcept nogil
+        Py_ssize_t direct_length
 
     const Isa *fasthar_baseline()
     const Isa *fasthar_avx2()

@@ -67,6 +67,10 @@ INLINE ints add_if_at_least(ints counts, int amount, floats x, floats edge) {
     return counts + ((x >= edge) & amount);
 }
 
+INLINE ints pair_products(ints a, ints b) {
+    return (ints)_mm256_madd_epi16((__m256i)a, (__m256i)b);
+}
+
 INLINE doubles ceiling(doubles x) { return _mm256_ceil_pd(x); }
 
 INLINE unsigned at_most(doubles a, doubles b) {

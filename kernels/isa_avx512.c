@@ -55,6 +55,8 @@ INLINE ints add_if_at_least(ints counts, int amount, floats x, floats edge) {
     return _mm512_mask_add_epi32(counts, mask, counts, _mm512_set1_epi32(amount));
 }
 
+INLINE ints pair_products(ints a, ints b) { return _mm512_madd_epi16(a, b); }
+
 INLINE doubles ceiling(doubles x) { return _mm512_ceil_pd(x); }
 INLINE unsigned at_most(doubles a, doubles b) { return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ); }
 

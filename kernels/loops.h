@@ -5,6 +5,8 @@
 #include "statistics.h"
 #include "filter.h"
 #include "locate.h"
+#include "motion.h"
+#include "spectrum.h"
 #include "orient.h"
 #include "pack.h"
 #include "rows.h"
@@ -22,4 +24,11 @@ static const Isa LOOPS = {
     .split = split,
     .quantize = quantize,
     .filter = filter,
+    .describe = describe,
+    .watch_rows = watch_rows,
+    .bands = bands,
+    .power = power,
+    .correlate = correlate,
+    .periodicity = periodicity,
+    .direct_length = LANES > 4 ? 1280 : 320,
 };

@@ -9,7 +9,7 @@ cost more to acquire than a whole window costs to process.
 cimport numpy as cnp
 from libc.stdint cimport int64_t, uint8_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memmove
+from libc.string cimport memmove, memset
 
 from isa cimport (
     BLOCK, FEATURES, Clock, Isa, Located, fasthar_avx2, fasthar_avx512, fasthar_baseline,
@@ -276,3 +276,9 @@ def majority(cnp.ndarray labels, Py_ssize_t length, Py_ssize_t hop, cnp.ndarray 
         for w in range(count):
             target[w] = commonest(source + w * hop, length, seen, seen + length)
     free(seen)
+
+
+include "stream.pxi"
+
+
+include "motion.pxi"

@@ -19,6 +19,7 @@ SECTIONS = {
     "scaling": targets.scaling,
     "cold-start": kernels.cold_start,
     "peers": comparisons.peers,
+    "motion": comparisons.motion,
     "end-to-end": comparisons.end_to_end,
 }
 PAGE = Path(__file__).parents[2] / "docs" / "performance.md"

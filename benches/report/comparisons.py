@@ -5,11 +5,13 @@ from fasthar.bench.tables import figure
 
 from ..comparison import Comparison
 from ..end_to_end import END_TO_END, classify_in_process_of_its_own
+from ..motion import MOTION
 from ..peers import PEERS
 from .page import ABSENT, Run, Target, markdown
 
 AHEAD = Target(1)
 LIMITS = {"overhead": Target(1.5, at_most=True), "growth": Target(11, at_most=True)}
+MOTION_TARGETS = {"numpy_motion": Target(3)}
 MEMORY = Target(1.5, at_most=True)
 
 
@@ -30,6 +32,19 @@ def peers(run: Run) -> str:
     found = machine.versions("scipy", "scikit-learn", "tsfel", "scikit-digital-health", "torch")
     table = markdown(["work", "peer", ">fasthar ms", ">peer ms", f">speed-up, {AHEAD}"], rows)
     return f"{table}\nVersions: {', '.join(map(' '.join, found.items()))}."
+
+
+def motion(run: Run) -> str:
+    rows = []
+    for one in MOTION:
+        target = MOTION_TARGETS.get(one.build.__name__, AHEAD)
+        if reason := one.obstacle():
+            rows.append([one.work, one.rival, ABSENT, ABSENT, str(target), reason])
+            continue
+        ours, theirs = measure(run, one, turns=5)
+        timings = figure(ours * 1e3), figure(theirs * 1e3)
+        rows.append([one.work, one.rival, *timings, str(target), target.judge(theirs / ours)])
+    return markdown(["work", "against", ">Cython ms", ">the other ms", ">target", ">ratio"], rows)
 
 
 def end_to_end(run: Run) -> str:

@@ -16,6 +16,7 @@ from .timing import Call
 
 SOURCE_RATE, RATE, LENGTH, HOP = 100, 50, 125, 62
 LAYOUT = 4  # the one that takes six channels
+MOTION_LENGTH = 800  # samples in one of ExtraSensory's recordings
 HOUR = 3600.0
 FLOOR = "copy"
 
@@ -69,6 +70,11 @@ def _zscore(data: Data) -> Job:
     return Job(kernels.zscore, (data.windows, data.grid.mean(axis=0), data.grid.std(axis=0)))
 
 
+def _motion(data: Data) -> Job:
+    windows = kernels.windows(data.grid[:, :3], MOTION_LENGTH, MOTION_LENGTH // 4)
+    return Job(kernels.motion_features, (windows, RATE))
+
+
 def _from_samples(function: Callable[..., Any]) -> Callable[[Data], Job]:
     return lambda data: Job(function, (data.time, data.values, RATE))
 
@@ -105,6 +111,7 @@ WORKLOADS = {
         Workload("preprocess", _from_samples(kernels.preprocess)),
         Workload("zscore", _zscore),
         Workload("vertical_horizontal", _from_windows(kernels.vertical_horizontal)),
+        Workload("motion_features", _motion, length=MOTION_LENGTH),
         Workload("majority", lambda data: Job(kernels.majority, (data.labels, LENGTH, HOP))),
         Workload(
             "gravity",

@@ -8,6 +8,7 @@ from the inputs. ``threads=`` shares a large batch between threads, with the sam
 
 from ._backends import backend
 from ._filters import GravityFilter
+from ._motion import motion_features, watch_features
 from ._pack import pack
 from ._resampling import preprocess, resample
 from ._windowed import (
@@ -26,11 +27,13 @@ __all__ = [
     "basic_features",
     "center",
     "majority",
+    "motion_features",
     "orient",
     "pack",
     "preprocess",
     "resample",
     "vertical_horizontal",
+    "watch_features",
     "windows",
     "zscore",
 ]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Array, Floats
+from ._numpy_motion import motion_features as motion_features
 
 BINS = 10
 NEGLIGIBLE = 1e-5  # a mean or a spread below this share of the signal is rounding, not motion

@@ -1,0 +1,3 @@
+from .motion import MOTION
+
+test_motion = MOTION.as_test()
