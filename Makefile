@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 BUILD_INPUTS = pyproject.toml setup.py $(wildcard kernels/*)
 
-.PHONY: sanitize aarch64 demo test lint bench performance clean
+.PHONY: packages results sanitize aarch64 demo test lint bench performance clean
 
 demo: $(VENV)/.core
 	@mkdir -p build
@@ -17,6 +17,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 # These two would hold NumPy, the baseline, to slower matrix products.
 MEASURE = env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE
@@ -43,6 +44,14 @@ aarch64: $(VENV)/.dev
 	CC=$(ARM_CC) LDSHARED="$(ARM_CC) -shared" $(BIN)/python setup.py --quiet \
 		build_ext --build-temp build/aarch64 --build-lib build/aarch64
 	readelf -h build/aarch64/fasthar/kernels/_native*.so | grep AArch64
+
+# A wheel, an sdist and a git URL, each in a clean environment; and an install with no compiler.
+packages: $(VENV)/.dev
+	PYTHON=$(abspath $(BIN))/python tests/packaging/check
+
+# Measures the accuracy rows that have no result yet, and rewrites the docs' tables.
+results: $(VENV)/.dev
+	$(BIN)/python -m experiments $(ROWS)
 
 clean:
 	rm -rf build dist $(VENV) src/*.egg-info src/fasthar/kernels/*.so

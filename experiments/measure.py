@@ -12,7 +12,7 @@ from fasthar.training import evaluate, recipe
 ROOT = Path(__file__).parents[1]
 RESULTS, MODELS = ROOT / "models/results", ROOT / "build/results"
 # Too long to keep: `fasthar evaluate --format json` gives them.
-DROPPED = ("curves", "folds", "positions", "latency")
+DROPPED = ("curves", "latency")
 
 
 def _rounded(value):
@@ -47,7 +47,8 @@ def measure(row):
     if row.also_on:
         other = evaluate.evaluate_model(model, None, [row.also_on])
         result["also_on"] = {key: other[key] for key in ("datasets", *evaluate.HEADLINES)}
-    save(row.key, {key: value for key, value in result.items() if key not in DROPPED})
+    dropped = DROPPED if row.group == "default" else (*DROPPED, "folds", "positions")
+    save(row.key, {key: value for key, value in result.items() if key not in dropped})
     figures = f"accuracy {result['accuracy']:.4f}, balanced {result['balanced_accuracy']:.4f}"
     print(f"{row.key}: {figures}, {time.perf_counter() - start:.0f} s", file=sys.stderr, flush=True)
 

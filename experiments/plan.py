@@ -82,4 +82,26 @@ PAPERS = [
         ("compact-windows", "", "by person", BY_PERSON, 3),
     ),
 ]
-ROWS = PAPERS
+CONTEXT = [
+    *_rows(
+        "ExtraSensory, official five folds",
+        ("extrasensory-random", "0.500"),
+        ("extrasensory-majority", "0.499"),
+        ("extrasensory-logistic", "0.728"),
+        ("extrasensory-mlp", "0.772"),
+        ("extrasensory-bilstm", "0.784"),
+        ("extrasensory-bilstm-all", "0.786"),
+        ("extrasensory-self-attention", "0.788"),
+        ("extrasensory-cross-attention", "0.784"),
+        ("extrasensory-sensor-dropout",),
+    ),
+    *_rows(
+        "DSADS with derived labels, by person",
+        ("extrasensory-cnn",),
+        ("extrasensory-cnn-transformer",),
+        ("extrasensory-cnn-bilstm",),
+    ),
+]
+# Five fits, each an eighth as long as the shipped model's.
+ACROSS_DATASETS = Row("default", "default", "", "across datasets", {"fit.epochs": 14})
+ROWS = [*PAPERS, *CONTEXT, ACROSS_DATASETS]

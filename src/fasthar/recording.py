@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -102,6 +103,7 @@ class Recording:
         attitude: Azimuth, pitch and roll in radians.
         has_gravity: Whether `acc` includes gravity. It does wherever the source allows.
         breaks: Times at which the motion is cut although the clock runs on, such as a pause.
+        pauses: The wall-clock seconds that each break hides, or NaN where that is not known.
         notes: Everything that was assumed or repaired while reading.
         source: The name of the file.
         format: The app or layout that it was recognised as.
@@ -114,6 +116,7 @@ class Recording:
     attitude: Sensor | None = field(default=None, kw_only=True)
     has_gravity: bool = field(default=True, kw_only=True)
     breaks: tuple[float, ...] = field(default=(), kw_only=True)
+    pauses: tuple[float, ...] = field(default=(), kw_only=True)
     notes: tuple[str, ...] = field(default=(), kw_only=True)
     source: str = field(default="recording", kw_only=True)
     format: str = field(default="arrays", kw_only=True)
@@ -151,11 +154,12 @@ def between_breaks(recording: Recording) -> Iterator[Samples]:
 
 def concatenate(chunks: Sequence[Recording]) -> Recording:
     """Join the chunks of one source. The last of them holds all the notes."""
-    sensors = {}
+    sensors: dict[str, Any] = dict.fromkeys(SENSORS)
     for name in SENSORS:
         parts = [chunk.sensors[name] for chunk in chunks if name in chunk.sensors]
         if any(parts):
             time = np.concatenate([part.time for part in parts])
             sensors[name] = Sensor(time, np.concatenate([part.values for part in parts]))
     breaks = tuple(time for chunk in chunks for time in chunk.breaks)
-    return replace(chunks[-1], **{**dict.fromkeys(SENSORS), **sensors}, breaks=breaks)  # type: ignore[arg-type]
+    pauses = tuple(seconds for chunk in chunks for seconds in chunk.pauses)
+    return replace(chunks[-1], **sensors, breaks=breaks, pauses=pauses)

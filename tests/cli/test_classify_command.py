@@ -8,8 +8,8 @@ import pytest
 
 import fasthar
 from fasthar import simulate
-from fasthar.cli.classify import clock
 from fasthar.runtime import results
+from fasthar.text import clock
 
 
 def test_the_table_has_bouts_and_totals(cli, csv_file):

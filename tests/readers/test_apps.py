@@ -44,6 +44,7 @@ def test_phyphox_in_every_dialect(read, dialect, ios):
         recording = read(source)
         assert_walk(recording)
         assert (recording.format, recording.breaks) == ("phyphox", (3.01,))
+        assert recording.pauses == pytest.approx([96.99])
         assert recording.started == datetime.fromtimestamp(1.7e9, UTC)
 
 

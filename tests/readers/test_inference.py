@@ -167,3 +167,8 @@ def test_arrays_and_frames():
 def test_bad_arrays_are_refused(source, cause):
     with pytest.raises(FastharError, match=cause):
         fasthar.read(source)
+
+
+@pytest.mark.parametrize("name", ["b.csv", "w.csv", "gravel.csv", "biology.csv", "magnus_1.csv"])
+def test_a_files_name_is_not_mistaken_for_a_sensors(read, name):
+    assert_walk(read({name: text("t,x,y,z", TIME, ACC)}), gyro=None)

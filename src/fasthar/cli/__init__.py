@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..errors import FastharError
-from . import bench, catalogue, classify, evaluate, export, info, inspect, train
+from . import bench, catalogue, classify, evaluate, export, info, inspect, live, train
 from .console import report
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app = typer.Typer(
 for command in (
     classify.classify,
     inspect.inspect,
+    live.live,
     train.train,
     evaluate.evaluate,
     export.export,

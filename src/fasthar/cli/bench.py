@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from .console import report, table
+from ..text import table
+from .console import report
 
 LEGEND = """\
 {seconds:g} s of six jittered channels at 100 Hz, with out= reused. "copy" moves the same bytes.

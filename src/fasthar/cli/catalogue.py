@@ -1,8 +1,8 @@
 """`fasthar datasets` and `fasthar models`."""
 
 from ..errors import FastharError
+from ..text import table
 from . import flags
-from .console import table
 
 
 def datasets(data: flags.Data = None) -> None:

@@ -1,77 +1,46 @@
 """`fasthar classify`."""
 
-import json
-import os
-from collections import Counter
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from ..errors import FastharError
+from ..errors import FastharError, require
 from ..files import check_writable, replacing
 from . import flags
-from .console import printable, progress_bar, report, table
+from .console import progress_bar, report
 
 if TYPE_CHECKING:
-    from ..runtime.timeline import Timeline
+    from ..cohort.work import Order
 
-ENDINGS = {"table": ".txt", "csv": ".csv", "json": ".json"}
-
-
-def clock(seconds: float) -> str:
-    minutes, tenths = divmod(round(seconds * 10), 600)
-    hours = f"{minutes // 60}:{minutes % 60:02}" if minutes >= 60 else minutes
-    return f"{hours}:{tenths / 10:04.1f}"
-
-
-def _as_table(timeline: "Timeline", windows: bool) -> str:
-    listed = table(
-        [">start", ">end", "activity", ">confidence"],
-        [
-            (clock(one.start), clock(one.end), one.activity, f"{one.confidence:.2f}")
-            for one in (timeline.windows if windows else timeline.bouts)
-        ],
-    )
-    totals, whole = timeline.totals, sum(bout.end - bout.start for bout in timeline.bouts)
-    shares = [(name, clock(s), f"{s / whole:.0%}") for name, s in totals.items()]
-    return f"{listed}\n{table(['activity', '>time', '>share'], shares)}"
-
-
-def _render(timelines: Sequence["Timeline"], format: str, windows: bool, several: bool) -> str:
-    from ..runtime import results
-
-    if format == "json":
-        documents = [results.to_dict(timeline, windows) for timeline in timelines]
-        return json.dumps(documents if several else documents[0], indent=2) + "\n"
-    if format == "csv":
-        lines = [
-            (timeline.source,) * several + row
-            for timeline in timelines
-            for row in results.rows(timeline, windows)
-        ]
-        return results.to_csv(("file",) * several + results.COLUMNS, lines)
-    titles = [f"{printable(timeline.source)}\n" * several for timeline in timelines]
-    return "\n".join(
-        title + _as_table(t, windows) for title, t in zip(titles, timelines, strict=True)
-    )
+MANY = "Many recordings"
 
 
 def classify(
     paths: Annotated[
         list[str],
-        typer.Argument(help="Exports as files, folders or zips; - reads standard input."),
+        typer.Argument(
+            metavar="PATH...",
+            help="Exports as files, folders or zips, or folders of them; - is standard input.",
+        ),
     ],
     model: flags.Model = None,
     windows: Annotated[bool, typer.Option("--windows", help="List windows, not bouts.")] = False,
     format: Annotated[
-        Literal["table", "csv", "json"] | None,
-        typer.Option(help="By default a table, or what the output's name ends in."),
+        Literal["table", "csv", "json", "parquet"] | None,
+        typer.Option(help="By default a table; with -o, what its name ends in, or else csv."),
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", help="A file to write; with several recordings, a folder."),
+        typer.Option("--output", "-o", help="A file to write; for many recordings, a folder."),
+    ] = None,
+    plot: flags.Plot = None,
+    jobs: Annotated[
+        int, typer.Option("--jobs", "-j", min=1, help="Processes to use.", rich_help_panel=MANY)
+    ] = 1,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="A Dask cluster to use.", rich_help_panel=MANY),
     ] = None,
     columns: flags.Columns = None,
     time_unit: flags.TimeUnit = None,
@@ -82,61 +51,97 @@ def classify(
     gravity: flags.Gravity = None,
 ) -> None:
     """Find the activities in recordings."""
+    from ..cohort import folder
+    from ..cohort.work import Order
     from ..readers import Options
-    from ..runtime.batch import classify_source
     from ..runtime.model import load, locate
+    from ..runtime.results import ENDINGS
 
     options = Options(columns, time_unit, acc_unit, gyro_unit, rate, sign, gravity)
-    loaded = load(model)
-    several = len(paths) > 1
+    load(model)  # a bad model is one error, not one for each recording
+    if format == "parquet" and not output:
+        raise FastharError("--format parquet needs -o, as it is not text")
     by_ending = {ending: name for name, ending in ENDINGS.items()}
-    chosen = format or ("table" if output is None else by_ending.get(output.suffix.lower(), "csv"))
-    targets = _targets(paths, output, ENDINGS[chosen]) if output else []
-    for target in targets:
-        _protect([*paths, str(locate(model))], target)
-    timelines, failures = [], 0
-    for i, path in enumerate(paths):
-        try:
-            with progress_bar(path) as progress:
-                timeline = classify_source(path, loaded, options, progress)
-        except FastharError as error:
-            report(f"error: {error}")
-            failures += 1
-            continue
-        for note in timeline.notes:
-            report(f"note: {path}: {note}" if several else f"note: {note}")
-        if targets:
-            with replacing(targets[i]) as draft:
-                draft.write_text(_render([timeline], chosen, windows, False), encoding="utf-8")
+    chosen = format or (by_ending.get(output.suffix.lower(), "csv") if output else "table")
+    order = Order(locate(model).read_bytes(), options, chosen, windows)
+    places = folder.expand(paths, output)
+    is_folder = output and (output.is_dir() or (list(places) != paths and not output.suffix))
+    many = len(places) > 1 or scheduler or is_folder
+    written = [path for path in (output, plot) if path]
+    folder.protect([*places, locate(model)], [] if many else written)
+    if not many:
+        _one(next(iter(places)), order, output, plot)
+    elif plot:
+        raise FastharError("--plot draws one recording: name it alone, and -o a file if any")
+    elif "-" in places:
+        raise FastharError("standard input cannot be one of many recordings")
+    else:
+        raise typer.Exit(_many(places, order, output, jobs, scheduler))
+
+
+def _one(path: str, order: "Order", output: Path | None, plot: Path | None) -> None:
+    from ..runtime import results
+    from ..runtime.batch import classify_source
+    from ..runtime.model import opened
+
+    for target in filter(None, (output, plot)):
+        check_writable(target)
+    with progress_bar(path) as progress:
+        if plot:
+            require("plot", "matplotlib")
+            from ..plots import classify_and_draw
+
+            timeline = classify_and_draw(path, opened(order.model), order.options, progress, plot)
         else:
-            timelines.append(timeline)
-    if timelines:
-        print(_render(timelines, chosen, windows, several), end="")
-    raise typer.Exit(min(failures, 1))
+            timeline = classify_source(path, opened(order.model), order.options, progress)
+    for note in timeline.notes:
+        report(f"note: {note}")
+    if output:
+        with replacing(output) as draft:
+            draft.write_bytes(results.as_file(timeline, str(order.format), order.windows))
+    else:
+        print(results.as_text([timeline], str(order.format), order.windows, False), end="")
 
 
-def _targets(paths: list[str], output: Path, ending: str) -> list[Path]:
-    if len(paths) == 1 and not output.is_dir():
-        check_writable(output)
-        return [output]
-    if output.exists() and not output.is_dir():
-        raise FastharError(f"{output}: is a file, but several recordings need a folder")
-    output.mkdir(parents=True, exist_ok=True)
-    full = [Path(os.path.abspath(path)) for path in paths]
-    stems = [
-        path.name if path.is_dir() else Path(path.name.removesuffix(".gz")).stem for path in full
-    ]
-    counts = Counter(stem.lower() for stem in stems)
-    names = [
-        stem if counts[stem.lower()] == 1 else f"{path.parent.name}_{path.name}"
-        for stem, path in zip(stems, full, strict=True)
-    ]
-    if len({name.lower() for name in names}) < len(names):
-        raise FastharError(f"{output}: two of the recordings would give results of the same name")
-    return [output / f"{name}{ending}" for name in names]
+def _many(
+    places: dict[str, Path], order: "Order", output: Path | None, jobs: int, scheduler: str | None
+) -> int:
+    """The exit status. A bad recording is reported, and the others go on."""
+    from ..cohort import executors
+    from ..cohort.folder import ResultFolder
+    from ..runtime import results
+    from ..runtime.model import opened
 
-
-def _protect(inputs: list[str], target: Path) -> None:
-    for path in (Path(name) for name in inputs if target.exists() and Path(name).exists()):
-        if target.samefile(path) or target.resolve().is_relative_to(path.resolve()):
-            raise FastharError(f"{target}: would overwrite the input {path}; choose another name")
+    store = output and ResultFolder(output, places, order)
+    names = store.unfinished() if store else list(places)
+    if len(names) < len(places):
+        report(f"note: {len(places) - len(names)} of {len(places)} recordings are done already")
+    work = order if store else order._replace(format=None)
+    if scheduler:
+        outcomes = executors.on_dask(names, work, scheduler, lambda text: report(f"note: {text}"))
+    else:
+        outcomes = (
+            executors.here(names, work) if jobs == 1 else executors.in_processes(names, work, jobs)
+        )
+    timelines, failures = {}, 0
+    with progress_bar(f"{len(names)} recordings") as progress:
+        for done, (name, outcome) in enumerate(outcomes, 1):
+            if "error" in outcome.facts:
+                report(f"error: {name}: {outcome.facts['error']}")
+                failures += 1
+            if store:
+                store.add(name, outcome)
+            elif outcome.timeline:
+                timelines[name] = outcome.timeline
+                for note in outcome.timeline.notes:
+                    report(f"note: {name}: {note}")
+            progress(done / len(names))
+    if store:
+        store.summarise(list(dict.fromkeys([*opened(order.model).metadata.classes, "unknown"])))
+        report(
+            f"{len(places) - failures} classified, {failures} failed; notes are in {store.summary}"
+        )
+    elif timelines:
+        ordered = [timelines[name] for name in places if name in timelines]
+        print(results.as_text(ordered, str(order.format), order.windows, several=True), end="")
+    return min(failures, 1)

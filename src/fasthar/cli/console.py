@@ -1,28 +1,14 @@
 """Results go to standard output; progress and notes to standard error."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-
-def printable(text: str) -> str:
-    """One line, without the control characters that a file's name or content may bring."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+from ..text import printable
 
 
 def report(line: str) -> None:
     print(printable(line), file=sys.stderr, flush=True)
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Aligned columns of plain text. A name that starts with > marks a right-aligned column."""
-    lines = [[name.lstrip(">") for name in header]]
-    lines += [[printable(str(cell)) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    formats = [
-        f"{'>' if n.startswith('>') else '<'}{w}" for n, w in zip(header, widths, strict=True)
-    ]
-    return "".join("  ".join(map(format, line, formats)).rstrip() + "\n" for line in lines)
 
 
 @contextmanager

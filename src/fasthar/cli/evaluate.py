@@ -31,6 +31,7 @@ def evaluate(
     data: flags.Data = None,
     epochs: flags.Epochs = None,
     format: flags.Format = "table",
+    plot: flags.Plot = None,
     settings: flags.Settings = None,
     seeds: Annotated[int | None, typer.Option(min=1, help="Train this many times over.")] = None,
     grid: Annotated[
@@ -54,6 +55,14 @@ def evaluate(
 
     changes = flags.changes(settings, {"fit.epochs": epochs})
     retrain = bool(changes or seeds or grid)
+    if plot:
+        require("plot", "matplotlib")
+        from ..plots import evaluation as picture
+        from ..plots.style import check_name, save
+
+        check_name(plot)
+        if grid or len(names) > 1:
+            raise FastharError("--plot draws one evaluation, not a comparison")
     found = []
     for name in names:
         if name.endswith(".onnx") or (name in models.shipped_names() and not retrain):
@@ -79,6 +88,8 @@ def evaluate(
                 [one["name"], *(f"{key}={value}" for key, value in point.items())]
             )
             found.append(one)
+    if plot:
+        save(picture.draw(found[0]), plot)
     if len(found) == 1:
         print(json.dumps(found[0], indent=2) if format == "json" else reports.full(found[0]))
     elif format == "json":

@@ -25,6 +25,9 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change the recipe, as in fit.batch=64."),
 ]
+Plot = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Draw a picture too: .png, .svg or .pdf.")
+]
 Format = Annotated[Literal["table", "json"], typer.Option(help="For people, or for programs.")]
 
 Columns = Annotated[

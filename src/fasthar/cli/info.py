@@ -1,7 +1,7 @@
 """`fasthar info`."""
 
 from .. import __version__
-from .console import table
+from ..text import table
 
 
 def kernel_facts() -> dict[str, str]:

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import FastharError
+from ..errors import FastharError, require
+from ..text import printable, table
 from . import flags
-from .console import printable, progress_bar, table
+from .console import progress_bar
 
 if TYPE_CHECKING:
     from ..recording import Recording
@@ -87,6 +88,7 @@ def inspect(
     path: Annotated[str, typer.Argument(help="An export; - reads standard input.")],
     model: flags.Model = None,
     format: flags.Format = "table",
+    plot: flags.Plot = None,
     columns: flags.Columns = None,
     time_unit: flags.TimeUnit = None,
     acc_unit: flags.AccUnit = None,
@@ -99,8 +101,19 @@ def inspect(
     from ..readers import Options, read_chunks
     from ..recording import concatenate
 
+    if plot:
+        require("plot", "matplotlib")
+        from ..cohort.folder import protect
+        from ..plots import recording as picture
+        from ..plots.style import check_name, save
+        from ..runtime.model import load
+
+        check_name(plot)
+        protect([path], [plot])
     options = Options(columns, time_unit, acc_unit, gyro_unit, rate, sign, gravity)
     with progress_bar(path) as progress:
         recording = concatenate(list(read_chunks(path, options, progress)))
     facts = _facts(recording, model)
     print(json.dumps(facts, indent=2) if format == "json" else _as_text(facts))
+    if plot:
+        save(picture.draw(recording, load(model).metadata.pipeline), plot)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .console import table
+from ..text import table
 
 Report = dict[str, Any]
 FIGURES = ("accuracy", "balanced_accuracy", "precision", "recall", "specificity", "f1")

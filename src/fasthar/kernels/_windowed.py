@@ -129,6 +129,13 @@ def basic_features(
     return by_window("basic_features", windows, (), out, backend, threads)
 
 
+def channel_statistics(windows: Floats) -> tuple[Array, Array]:
+    """The mean and standard deviation of each channel, over the windows that are finite."""
+    sound = windows[np.isfinite(windows).all(axis=(1, 2))]
+    sound = sound if len(sound) else np.zeros((1, *windows.shape[1:]), np.float32)
+    return sound.mean(axis=(0, 2), dtype=float), sound.std(axis=(0, 2), dtype=float)
+
+
 def zscore(
     windows: Any,
     mean: Any = None,
@@ -150,9 +157,7 @@ def zscore(
     if (mean is None) != (std is None):
         raise FastharError("give both mean and std, or neither")
     if mean is None:
-        sound = windows[np.isfinite(windows).all(axis=(1, 2))]
-        sound = sound if len(sound) else np.zeros((1, *windows.shape[1:]), np.float32)
-        mean, std = sound.mean(axis=(0, 2), dtype=float), sound.std(axis=(0, 2), dtype=float)
+        mean, std = channel_statistics(windows)
     mean, std = check.floats(mean, "mean", "channels"), check.floats(std, "std", "channels")
     if not len(mean) == len(std) == windows.shape[1]:
         raise FastharError(

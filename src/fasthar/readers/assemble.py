@@ -165,7 +165,7 @@ def assemble(
 ) -> Iterator[Recording]:
     notes = export.notes
     restarts: list[tuple[int, int]] = []
-    pauses = [round(pause * 1e9) for pause in export.pauses]
+    pauses = {round(start * 1e9): seconds for start, seconds in export.pauses.items()}
     origin, previous, started = None, 0, None
     for taken, share in _aligned(choice, notes, restarts):
         first, last = taken["acc"][0][[0, -1]].tolist()
@@ -173,7 +173,8 @@ def assemble(
             origin = previous = first
             started = choice.channels["acc"].timing.wall_clock(origin)
             if export.clock_zero and not started and abs(origin) < 1e17:
-                started = export.clock_zero + timedelta(seconds=origin / 1e9)
+                waited = sum(seconds for stamp, seconds in pauses.items() if stamp <= origin)
+                started = export.clock_zero + timedelta(seconds=origin / 1e9 + waited)
         sensors = {
             name: Sensor((stamps - origin) / 1e9, values)
             for name, (stamps, values) in taken.items()
@@ -184,10 +185,12 @@ def assemble(
         joins = [stamp for _, stamp in restarts if previous < stamp <= last]
         notes.count("the recording was paused {n} time(s): no window spans a pause", len(paused))
         _count_gaps(np.append((previous - origin) / 1e9, sensors["acc"].time), notes)
+        breaks = sorted(paused + joins)
         yield Recording(
             **sensors,
             has_gravity=choice.has_gravity,
-            breaks=tuple((stamp - origin) / 1e9 for stamp in sorted(paused + joins)),
+            breaks=tuple((stamp - origin) / 1e9 for stamp in breaks),
+            pauses=tuple(pauses.get(stamp, np.nan) for stamp in breaks),
             notes=notes.texts(),
             source=source,
             format=export.format,

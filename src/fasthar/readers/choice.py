@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..errors import FastharError
 from ..recording import SENSORS
 from . import inference, stamps
-from .columns import Feed, kind_of
+from .columns import Feed, kind_of_file
 from .detect import several
 from .export import Export
 from .options import Options
@@ -36,8 +36,11 @@ def _best(export: Export, kind: str) -> Feed | None:
             for f in feeds
             if f.table.stem in ("acc", "accel", "accelerometer", "gyro", "gyroscope")
         ]
-        named = plain or [feed for feed in feeds if kind and kind_of(feed.table.stem) == kind]
+        named = plain or [feed for feed in feeds if kind and kind_of_file(feed.table.stem) == kind]
         if len(named) == 1:
+            export.notes.add(
+                f"of {len(files)} files with a like sensor, took {named[0].table.name}"
+            )
             return named[0]
         if kind != "mag":
             raise several(files)

@@ -23,6 +23,11 @@ KINDS = (
     ("acc", r"acc(?!ura)|^a$|^acl$|beschleunigung|aceler"),
     ("mag", r"magnet|(?<!i)mag(?!n)|^magn$|compass|^[bm]$"),
 )
+# A file's name is free text, as in gravel.csv or b.csv, so only whole words of it count.
+SENSOR_WORD = (
+    r"(total|linear|user|lin)?acc(el(erometer|eration)?)?|gyr(o(scope)?)?|gravity|linear"
+    r"|magnetometer|magnetic|orientation"
+)
 TIME_WORDS = r"time|stamp|epoch|elapsed|date|clock|yyyy|zeit|^ts?$"
 
 
@@ -74,6 +79,11 @@ def kind_of(name: str) -> str:
     return next((kind for kind, known in KINDS if re.search(known, name)), "")
 
 
+def kind_of_file(stem: str) -> str:
+    words = re.findall(r"[a-z]+", stem.lower().replace("uncalibrated", ""))
+    return kind_of("".join(word for word in words if re.fullmatch(SENSOR_WORD, word)))
+
+
 def _axis(words: Sequence[str]) -> tuple[str, str] | None:
     """The axis that a name gives, and the rest of the name."""
     words = [word for word in words if word not in ("axis", "value", "raw")]
@@ -122,7 +132,7 @@ def recognise(table: Table) -> list[Feed]:
         if stem == "g":  # gx is a gyroscope beside ax, but acceleration in g on its own
             kind = "gyro" if has_acc or unit in GYRO_UNITS else "acc"
         elif not kind:
-            kind = _by_unit(unit, kind_of(table.stem)) if not stem or unit else "other"
+            kind = _by_unit(unit, kind_of_file(table.stem)) if not stem or unit else "other"
         columns = (axes["x"], axes["y"], axes["z"])
         feeds.append(Feed(table, columns, kind, time_columns(table.header, kind), unit))
     return sorted(feeds, key=lambda feed: min(feed.columns))

@@ -69,7 +69,7 @@ def _search(files: list[Member], options: Options, cleanup: ExitStack, depth: in
             elif container != "binary":
                 packed.append(member)
         except (FastharError, EOFError, OSError, zlib.error, zipfile.BadZipFile) as error:
-            if columns.kind_of(member.stem) in ("acc", "linear", "gravity", "gyro"):
+            if columns.kind_of_file(member.stem) in ("acc", "linear", "gravity", "gyro"):
                 export.faults[member.name] = str(error)
         if not any(feed.table.name == member.name for feed in export.feeds[-8:]):
             export.others.setdefault(member.stem, member)
@@ -138,7 +138,7 @@ def _add_table(export: Export, table: Table, options: Options, alone: bool) -> N
     if options.columns:
         feeds = columns.stated(table, options.columns)
     elif not any(table.header) and width in (3, 4, 6, 7):
-        named = columns.kind_of(table.stem)
+        named = columns.kind_of_file(table.stem)
         if not (alone or named):
             return
         feeds = columns.stated(table, range(1, width + 1))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import FastharError
 from . import DAMAGE
-from .columns import kind_of
+from .columns import kind_of_file
 from .detect import MOTION, SeveralRecordingsError, detect
 from .members import is_hidden
 from .options import Options
@@ -31,7 +31,7 @@ def _is_one_export(folder: Path, files: list[Path]) -> bool:
     """Whether a folder's files are named after sensors, and are the parts of one recording."""
 
     def is_sensor(stem: str) -> bool:
-        return kind_of(stem.lower()) in ("acc", "linear") or stem.lower() == "raw data"
+        return kind_of_file(stem) in ("acc", "linear") or stem.lower() == "raw data"
 
     if not any(is_sensor(file.stem) for file in files):
         return False

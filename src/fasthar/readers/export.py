@@ -18,7 +18,7 @@ class Export:
         others: Files that are not motion tables, by stem. Apps keep their metadata in these.
         faults: Why each file that is named like a sensor could not be read, by name.
         rate: Samples per second, where the format has no stamps.
-        pauses: Seconds on the file's clock at which the recording was paused.
+        pauses: Seconds on the file's clock at which it was paused, and for how long.
         clock_zero: The wall-clock time at which the file's clock reads zero.
     """
 
@@ -29,7 +29,7 @@ class Export:
     format: str = "table"
     notes: Notes = field(default_factory=Notes)
     rate: float | None = None
-    pauses: list[float] = field(default_factory=list)
+    pauses: dict[float, float] = field(default_factory=dict)
     clock_zero: datetime | None = None
 
     def rows(self, *stems: str) -> list[dict[str, str]]:

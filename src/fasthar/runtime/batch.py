@@ -1,7 +1,9 @@
 """Classifying a whole recording."""
 
+import math
 import os
 from collections.abc import Callable, Iterable
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 from ..errors import FastharError
@@ -38,13 +40,13 @@ def classify_source(
     source: Any, model: Model, options: "Options", progress: Callable[[float], None] | None = None
 ) -> Timeline:
     from ..readers import Options, read_chunks
+    from ..readers.feature_file import read_features
     from .context import classify_minutes
 
-    minutes = model.metadata.minutes
-    if minutes and isinstance(source, str | os.PathLike):
+    if model.metadata.minutes and isinstance(source, str | os.PathLike):
         if options != Options():
             raise FastharError("the options for reading do not apply to a file of features")
-        return classify_minutes(source, model, minutes)
+        return classify_minutes(read_features(source), model)
     return classify_chunks(read_chunks(source, options, progress), model)
 
 
@@ -63,12 +65,14 @@ def classify_chunks(chunks: Iterable[Recording], model: Model) -> Timeline:
     engine = _Recorder(model)
     windows: list[Prediction] = []
     present: set[str] = set()
+    pauses: list[tuple[float, float]] = []
     pipeline, rate = model.metadata.pipeline, 0.0
     for chunk in chunks:
         if not (chunk.has_gravity or pipeline.gravity_free or "acc" not in pipeline.sensors):
             raise FastharError(
                 f"{chunk.source}: this model needs acceleration with gravity, and this has none"
             )
+        pauses += zip_longest(chunk.breaks, chunk.pauses, fillvalue=math.nan)
         present |= chunk.sensors.keys()
         if not windows:
             rate = max(rate, chunk.acc.rate)
@@ -80,7 +84,17 @@ def classify_chunks(chunks: Iterable[Recording], model: Model) -> Timeline:
     if not windows:
         raise FastharError(f"{chunk.source}: {_why_no_window(engine, present, rate)}")
     notes = (*chunk.notes, *_notes(engine, present, chunk.has_gravity))
-    return model.timeline(windows, notes, chunk.source, chunk.started, frozenset(engine.run_starts))
+    about, run_starts = model.metadata, frozenset(engine.run_starts)
+    return Timeline(
+        windows,
+        about.classes,
+        notes,
+        chunk.source,
+        chunk.started,
+        about.multi_label,
+        run_starts,
+        tuple(pauses),
+    )
 
 
 def _why_no_window(engine: Engine, present: set[str], rate: float) -> str:

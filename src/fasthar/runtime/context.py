@@ -1,20 +1,19 @@
 """Classifying a file of features, minute by minute."""
 
 from datetime import UTC, datetime
-from typing import Any
 
 import numpy as np
 
 from ..pipeline.minutes import MINUTE, Minutes
-from ..readers.feature_file import read_features
+from ..readers.feature_file import FeatureFile
 from .model import Model
 from .timeline import Timeline
 
 BATCH = 256
 
 
-def classify_minutes(source: Any, model: Model, minutes: Minutes) -> Timeline:
-    file = read_features(source)
+def classify_minutes(file: FeatureFile, model: Model) -> Timeline:
+    minutes = model.metadata.minutes or Minutes()
     firsts, rows = minutes.run_starts(file.time), np.arange(len(file.time))
     batches = np.split(rows, range(BATCH, len(rows), BATCH))
     probabilities = np.concatenate(
@@ -26,4 +25,5 @@ def classify_minutes(source: Any, model: Model, minutes: Minutes) -> Timeline:
         for start, row in zip(starts, probabilities.tolist(), strict=True)
     ]
     started = datetime.fromtimestamp(file.time[0], UTC)
-    return model.timeline(windows, file.notes, file.source, started, frozenset(firsts.tolist()))
+    classes, run_starts = model.metadata.classes, frozenset(firsts.tolist())
+    return Timeline(windows, classes, file.notes, file.source, started, True, run_starts)

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from datetime import datetime
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -13,7 +12,7 @@ import onnxruntime
 from ..arrays import Array, Floats
 from ..errors import FastharError, MissingFileError
 from .metadata import KEY, SEAL_KEY, UNKNOWN, Metadata, is_intact
-from .timeline import JOINER, Prediction, Timeline
+from .timeline import JOINER, Prediction
 
 SHIPPED = Path(import_module("fasthar.models").__path__[0])
 ModelName = str | os.PathLike[str] | None
@@ -93,19 +92,6 @@ class Model:
             activity = UNKNOWN
         return Prediction(start, end, activity, confidence, tuple(probabilities))
 
-    def timeline(
-        self,
-        windows: list[Prediction],
-        notes: tuple[str, ...],
-        source: str,
-        started: datetime | None,
-        run_starts: frozenset[int],
-    ) -> Timeline:
-        about = self.metadata
-        return Timeline(
-            windows, about.classes, notes, source, started, about.multi_label, run_starts
-        )
-
 
 def shipped_names() -> list[str]:
     return sorted(path.stem for path in SHIPPED.glob("*.onnx"))
@@ -130,15 +116,16 @@ def locate(model: ModelName) -> Path:
 
 
 @lru_cache(maxsize=8)
-def _opened(content: bytes, threads: int) -> Model:
+def opened(content: bytes, threads: int = 1) -> Model:
+    """Sessions are shared between all who open the same bytes."""
     return Model(content, threads)
 
 
 def load(model: ModelName = None, threads: int = 1) -> Model:
-    """A model by shipped name or path. Sessions are shared between loads of the same bytes."""
+    """A model by shipped name or path."""
     path = locate(model)
     try:
-        return _opened(path.read_bytes(), threads)
+        return opened(path.read_bytes(), threads) if threads > 1 else opened(path.read_bytes())
     except OSError as error:
         raise FastharError(f"{path}: cannot be read: {error.strerror}") from error
     except FastharError as error:

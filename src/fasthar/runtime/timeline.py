@@ -2,11 +2,18 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cached_property
 from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+from ..errors import require
+
+if TYPE_CHECKING:
+    import pandas
+    import polars
 
 JOINER = ";"  # between the labels of a model that gives several at once
 
@@ -50,6 +57,7 @@ class Timeline:
     started: datetime | None = None
     multi_label: bool = False
     _run_starts: frozenset[int] = frozenset()  # the windows that follow a gap or a break
+    _pauses: tuple[tuple[float, float], ...] = ()  # each break, and the seconds that it hides
 
     def __repr__(self) -> str:
         totals = ", ".join(f"{name} {seconds:.1f} s" for name, seconds in self.totals.items())
@@ -86,3 +94,38 @@ class Timeline:
             for label in bout.activity.split(JOINER) if self.multi_label else [bout.activity]:
                 seconds[label] += bout.end - bout.start
         return dict(sorted(seconds.items(), key=lambda item: -item[1]))
+
+    def _columns(self, windows: bool) -> dict[str, Any]:
+        listed = self.windows if windows else self.bouts
+        names = ("start", "end", "activity", "confidence")
+        columns: dict[str, Any] = {name: [getattr(one, name) for one in listed] for name in names}
+        if self.started:
+            breaks, hidden = np.reshape(self._pauses, (-1, 2)).T
+            skipped = np.cumsum([0, *hidden])[breaks.searchsorted(columns["start"], "right")]
+            zero = self.started.astimezone(UTC) if self.started.tzinfo else self.started
+            for name in ("start", "end"):
+                since = np.rint((columns[name] + skipped) * 1e6).astype("timedelta64[us]")
+                columns[f"{name}_time"] = np.datetime64(zero.replace(tzinfo=None), "us") + since
+        return columns
+
+    def _zoned_columns(self) -> tuple[str, ...]:
+        return ("start_time", "end_time") if self.started and self.started.tzinfo else ()
+
+    def to_polars(self, *, windows: bool = False) -> "polars.DataFrame":
+        """The bouts or the windows: start, end, activity and confidence.
+
+        Where the file tells the wall-clock time, start_time and end_time follow: in UTC if it
+        gives a zone, and null after its clock has restarted.
+        """
+        import polars
+
+        zoned = polars.col(self._zoned_columns()).dt.replace_time_zone("UTC")
+        return polars.DataFrame(self._columns(windows)).with_columns(zoned)
+
+    def to_pandas(self, *, windows: bool = False) -> "pandas.DataFrame":
+        """As `to_polars`."""
+        require("pandas", "pandas")
+        import pandas
+
+        frame = pandas.DataFrame(self._columns(windows))
+        return frame.assign(**{c: frame[c].dt.tz_localize("UTC") for c in self._zoned_columns()})

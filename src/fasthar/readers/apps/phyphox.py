@@ -2,8 +2,9 @@
 
 import re
 from datetime import UTC, datetime
+from itertools import pairwise
 
-from ..columns import kind_of
+from ..columns import kind_of_file
 from ..export import Export
 
 AXIS = r"((linear )?acceleration |gyroscope |gravity |magnetic field )?[xyz] \(.+\)"
@@ -28,8 +29,8 @@ def amend(export: Export) -> bool:
     export.format, export.feeds = "phyphox", feeds
     for feed in feeds:
         feed.sign, feed.rank = "android", feed.table.stem not in OWN_NAMES
-        if feed.kind == "acc" and kind_of(feed.table.stem) in ("linear", "gravity"):
-            feed.kind = kind_of(feed.table.stem)
+        if feed.kind == "acc" and kind_of_file(feed.table.stem) in ("linear", "gravity"):
+            feed.kind = kind_of_file(feed.table.stem)
     _read_events(export)
     return True
 
@@ -49,4 +50,8 @@ def _read_events(export: Export) -> None:
             "meta/time.csv cannot be read, so any pauses in the recording are not seen"
         )
         return
-    export.pauses = [start for start, _ in starts[1:] if abs(start) < 1e9]
+    export.pauses = {
+        start: (wall - start) - (earlier_wall - earlier)
+        for (earlier, earlier_wall), (start, wall) in pairwise(starts)
+        if abs(start) < 1e9 and abs(wall - earlier_wall) < 1e9 and abs(earlier) < 1e9
+    }

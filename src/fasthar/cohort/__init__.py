@@ -1,0 +1,1 @@
+"""Classifying many recordings: in this process, in several, or on a Dask cluster."""
