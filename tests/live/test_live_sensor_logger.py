@@ -1,0 +1,143 @@
+import json
+from dataclasses import replace
+from time import monotonic
+
+import numpy as np
+import polars as pl
+import pytest
+from live_rig import (
+    assert_as_classify,
+    asynchronous,
+    logger_messages,
+    logger_tables,
+    post,
+    served,
+    stamped,
+    until,
+)
+
+import fasthar
+from fasthar.live import limits
+from fasthar.live.hub import Hub
+from fasthar.live.sensor_logger import Receiver
+
+
+@pytest.mark.parametrize(
+    ("name", "sign"),
+    [("i-running", "ios"), ("i-upstairs", "ios"), ("j-walking", "ios"), ("n-mixed", None)],
+)
+@asynchronous
+async def test_real_exports(real, tmp_path, name, sign):
+    folder, tables = real("exports") / "sensor-logger" / name, {}
+    for path in (path for path in folder.glob("[AGT]*.csv") if path.stat().st_size):
+        frame = pl.read_csv(path)
+        tables[path.stem.lower()] = frame["time"].to_numpy(), frame["x", "y", "z"].to_numpy()
+    async with served(tmp_path, sign=sign) as rig:
+        await post(rig, logger_messages(tables))
+    assert_as_classify(rig.predictions, folder)
+
+
+@pytest.mark.parametrize("period", [1, 10])
+@asynchronous
+async def test_an_iphone_has_gravity_added_and_its_sign_reversed(outing, tmp_path, period):
+    stamps, acc = stamped(outing.acc)
+    gravity = acc.mean(axis=0) + np.sin(outing.acc.time)[:, None]
+    tables = {"accelerometer": (stamps, gravity - acc), "gravity": (stamps, -gravity)}
+    gyro = fasthar.Sensor(outing.gyro.time[::2] + 0.003, outing.gyro.values[::2])
+    messages = logger_messages({**tables, "gyroscope": stamped(gyro)}, period=period)
+    async with served(tmp_path) as rig:
+        await post(rig, messages, "/data?sign=ios")
+    assert_as_classify(rig.predictions, replace(outing, gyro=gyro))
+    assert rig.notes == []
+
+
+@asynchronous
+async def test_what_is_assumed_is_said(outing, tmp_path):
+    async with served(tmp_path) as rig:
+        await post(rig, logger_messages({"accelerometer": stamped(outing.acc)}))
+    assert "Android sign" in rig.notes[0]
+    assert "without gravity" in rig.notes[1]
+    assert_as_classify(rig.predictions, replace(outing, gyro=None))
+
+
+@asynchronous
+async def test_disorder_and_repeats_change_nothing(outing, tmp_path):
+    messages = logger_messages(logger_tables(outing))
+    order = [2, 1, 1, 0, 0, 3, 7, 6, 5, 4, 2, *range(8, len(messages)), 9]
+    async with served(tmp_path) as rig:
+        await post(rig, [{**messages[i], "payload": messages[i]["payload"][::-1]} for i in order])
+    assert_as_classify(rig.predictions, outing)
+
+
+@asynchronous
+async def test_a_lost_message_is_a_gap_and_the_queue_is_bounded(outing, tmp_path):
+    messages = logger_messages(logger_tables(outing))
+    async with served(tmp_path) as rig:
+        await post(rig, messages[:10] + messages[11 : 12 + limits.HELD_MESSAGES])
+        assert "never came" in rig.notes[0]
+        await post(rig, messages[12 + limits.HELD_MESSAGES :])
+    kept = (outing.acc.time < 10) | (outing.acc.time >= 11)
+    arrays = outing.acc.time[kept], outing.acc.values[kept], outing.gyro.values[kept]
+    assert_as_classify(rig.predictions, arrays)
+
+
+def test_a_phone_that_began_before_the_server_is_not_waited_for_long(outing, tmp_path):
+    hub = Hub([], tmp_path, print, print)
+    receiver = Receiver(hub, None)
+    receiver.receive(json.dumps(logger_messages(logger_tables(outing))[5]).encode())
+    assert hub.phones["phone"].state == "connecting"
+    receiver.tick(monotonic() + limits.HOLD)
+    assert hub.phones["phone"].state != "connecting"
+
+
+@asynchronous
+async def test_a_quiet_phone_is_flushed(outing, tmp_path):
+    async with served(tmp_path) as rig:
+        await post(rig, logger_messages(logger_tables(outing)))
+        rig.hub.phones["phone"].heard -= 2 * limits.FORGET
+        await until(lambda: rig.hub.phones["phone"].state == "quiet")
+        assert_as_classify(rig.predictions, outing)
+
+
+@asynchronous
+async def test_each_phone_and_each_session_has_its_own_stream(outing, motion, tmp_path):
+    other = fasthar.read(motion)
+    first, second = (logger_messages(logger_tables(outing), "a", name) for name in "12")
+    ours, theirs = (
+        [*first, second[0], first[3], *second[1:]],
+        logger_messages(logger_tables(other), "b"),
+    )
+    async with served(tmp_path, models=["default", "default"]) as rig:
+        for i in range(max(len(ours), len(theirs))):
+            await post(rig, ours[i : i + 1] + theirs[i : i + 1])
+    a, b = ([p for p in rig.predictions if p["phone"] == name] for name in "ab")
+    assert_as_classify(a[: len(a) // 2], outing)
+    assert_as_classify(a[len(a) // 2 :], outing)
+    assert_as_classify(b, other)
+
+
+@asynchronous
+async def test_the_test_button_and_malformed_messages_disturb_nothing(outing, tmp_path):
+    messages = logger_messages(logger_tables(outing))
+    good = messages[5]
+    reading = good["payload"][1]
+    unreadable = [
+        None,
+        {"name": []},
+        {**reading, "time": "5"},
+        {**reading, "time": 10**30},
+        {**reading, "values": {"x": 1}},
+        *({**reading, "values": {"x": x, "y": 0, "z": 0}} for x in (None, "1", np.nan, 10**400)),
+    ]
+    changes = [{"payload": 3}, {"messageId": "5"}, {"messageId": -1}, {"sessionId": None}]
+    changes += [{"deviceId": "x" * 1000}, *({"payload": [one]} for one in unreadable)]
+    bodies = [b"", b"\xff", b"[]", b'{"payload": [', b"[" * 10**5]
+    button = {"messageId": 0, "sessionId": "t", "deviceId": "phone", "payload": [{"name": "test"}]}
+    async with served(tmp_path) as rig:
+        await post(rig, [{}, button, *messages[:5], button])
+        for body in bodies + [json.dumps({**good, **change}) for change in changes]:
+            reply = await rig.client.post("/data", data=body)
+            assert reply.status == 400
+            assert len((await reply.text()).splitlines()) == 1
+        await post(rig, [{**good, "payload": good["payload"] + unreadable}, *messages[6:]])
+    assert_as_classify(rig.predictions, outing)
