@@ -1,14 +1,12 @@
 import argparse
-import re
 import sys
 from pathlib import Path
 from time import perf_counter
 
 from fasthar.bench import machine
-from fasthar.files import replacing
 
-from . import comparisons, kernels, targets
-from .page import Run
+from . import comparisons, kernels, live, scale, targets
+from .page import Run, between_markers, fill
 
 # Each fills the page between <!-- NAME --> and <!-- /NAME -->.
 SECTIONS = {
@@ -21,14 +19,11 @@ SECTIONS = {
     "peers": comparisons.peers,
     "motion": comparisons.motion,
     "end-to-end": comparisons.end_to_end,
+    "edge": scale.edge_loop,
+    "cohorts": scale.cohorts,
+    "live": live.server,
 }
 PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
-
-
-def _between_markers(name: str, page: Path) -> re.Match[str]:
-    text = page.read_text(encoding="utf-8")
-    found = re.search(f"<!-- {name} -->\n(.*?)<!-- /{name} -->", text, re.DOTALL)
-    return found or sys.exit(f"{page} has no markers for {name}")
 
 
 def main() -> None:
@@ -41,18 +36,14 @@ def main() -> None:
     for name in names:
         if name not in SECTIONS:
             parser.error(f"unknown section {name!r}: choose from {', '.join(SECTIONS)}")
-        _between_markers(name, options.page)
+        between_markers(options.page, name)
     for note in machine.notes():
         print(f"note: {note}", file=sys.stderr)
     run = Run(options.page.parent, options.quick)
     caveat = "**Quick mode: a minute of samples, not an hour.**\n\n" * options.quick
     for name in names:
         start = perf_counter()
-        body = f"\n{caveat}{SECTIONS[name](run).strip()}\n\n"
-        old = _between_markers(name, options.page)
-        with replacing(options.page) as draft:
-            text = old.string[: old.start(1)] + body + old.string[old.end(1) :]
-            draft.write_text(text, encoding="utf-8")
+        fill(options.page, name, caveat + SECTIONS[name](run))
         print(f"{name}: {perf_counter() - start:.0f} s", file=sys.stderr)
 
 

@@ -1,11 +1,14 @@
 """What the sections share: the measurements of one run, and Markdown."""
 
+import re
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from fasthar.bench.suite import Rows, Suite, obstacle
 from fasthar.bench.tables import times
+from fasthar.files import replacing
 
 ABSENT = "–"
 
@@ -53,3 +56,16 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     rule = ["--:" if name.startswith(">") else "---" for name in header]
     lines = [[name.lstrip(">") for name in header], rule, *rows]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def between_markers(page: Path, name: str) -> re.Match[str]:
+    text = page.read_text(encoding="utf-8")
+    found = re.search(f"<!-- {name} -->\n(.*?)<!-- /{name} -->", text, re.DOTALL)
+    return found or sys.exit(f"{page} has no markers for {name}")
+
+
+def fill(page: Path, name: str, body: str) -> None:
+    old = between_markers(page, name)
+    text = f"{old.string[: old.start(1)]}\n{body.strip()}\n\n{old.string[old.end(1) :]}"
+    with replacing(page) as draft:
+        draft.write_text(text, encoding="utf-8")
