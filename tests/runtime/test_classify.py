@@ -23,7 +23,7 @@ def assert_same(predictions, expected):
 
 def test_the_simulated_bouts_are_found(motion):
     bouts = fasthar.classify(recording(*motion)).bouts
-    assert (bouts[0].activity, bouts[-1].activity) == ("still", "running")
+    assert [bout.activity for bout in bouts] == ["still", "walking", "running"]
     assert bouts[0].end == pytest.approx(15, abs=3)
     assert bouts[-1].start == pytest.approx(40, abs=3)
     assert all(a.end == b.start for a, b in pairwise(bouts))

@@ -144,3 +144,29 @@ def test_a_grid_is_scored_on_validation_people(cli, recipe_file, simulated_data)
         one["protocol"] == "validation people" and "phones/a" not in one["by_person"]
         for one in results
     )
+
+
+def test_the_shipped_model_on_people_it_never_saw(cli, real):
+    flags = ["--data", real("uci_hapt").parent, "--format", "json"]
+    report = json.loads(
+        cli(
+            "evaluate",
+            "default",
+            *flags,
+            "--stress",
+            "rotation",
+            "--stress",
+            "20hz",
+            "--stress",
+            "no-gyro",
+        ).out
+    )
+    plain, stress = (
+        report["balanced_accuracy"],
+        {k: v["balanced_accuracy"] for k, v in report["stress"].items()},
+    )
+    assert (report["people"], report["datasets"]) == (30, ["uci_hapt"])
+    assert min(plain, *stress.values()) >= 0.92
+    assert plain - stress["rotation"] < 0.01
+    assert plain - stress["20hz"] < 0.03
+    assert report["file_bytes"] <= 300_000

@@ -17,10 +17,13 @@ class _BiLstm(nn.Module):
     def __init__(self, inputs: int) -> None:
         super().__init__()
         self.lstm = nn.LSTM(inputs, UNITS, batch_first=True, bidirectional=True)
-        with torch.no_grad():  # Keras starts with the forget gate open, and learns faster for it
-            for name, bias in self.lstm.named_parameters():
-                if name.startswith("bias_ih"):
-                    bias[UNITS : 2 * UNITS] = 1
+        # As Keras starts them. From torch's smaller weights, a stack of these learns far slower.
+        for name, values in self.lstm.named_parameters():
+            if name.startswith("bias"):
+                nn.init.zeros_(values)
+                nn.init.constant_(values[UNITS : 2 * UNITS], 0.5)  # two biases open the forget gate
+            else:
+                (nn.init.orthogonal_ if "hh" in name else nn.init.xavier_uniform_)(values)
 
     def forward(self, x: Tensor) -> Tensor:
         return self.lstm(x)[0].relu()

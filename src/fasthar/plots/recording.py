@@ -47,7 +47,7 @@ def draw(recording: Recording, pipeline: Pipeline) -> Figure:
             label=name,
         )
     if steps:
-        axes["steps"].legend(frameon=False)
+        axes["steps"].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False)
     style.tidy(axes["steps"], "count", "step between stamps (ms); the last bar holds all longer")
 
     window = _liveliest_window(recording, Pipeline(length=200, hop=50, sensors=("acc",)))
