@@ -6,7 +6,7 @@ BUILD_INPUTS = pyproject.toml setup.py $(wildcard kernels/*)
 .PHONY: packages results sanitize aarch64 demo test lint bench performance clean
 
 demo: $(VENV)/.core
-	@mkdir -p build
+	@mkdir -p build && rm -f build/simulated.csv
 	@$(BIN)/python -m fasthar.simulate build/simulated.csv
 	$(BIN)/fasthar classify build/simulated.csv
 

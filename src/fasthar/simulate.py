@@ -3,7 +3,6 @@
 ``python -m fasthar.simulate FILE`` writes a minute of it as CSV.
 """
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -64,7 +63,18 @@ def write_csv(path: Path, time: Seconds, acc: Floats, gyro: Floats) -> None:
     pl.DataFrame(columns).write_csv(path, float_precision=6)
 
 
-if __name__ == "__main__":
-    write_csv(Path(sys.argv[1]), *motion())
+def _main() -> None:
+    import argparse
+
     plan = ", ".join(f"{seconds:g} s {activity}" for activity, seconds in DEMO)
-    print(f"Wrote {sys.argv[1]}, a simulated recording: {plan}")
+    parser = argparse.ArgumentParser("python -m fasthar.simulate", description=f"Simulates {plan}.")
+    parser.add_argument("file", type=Path, help="a new CSV file")
+    path = parser.parse_args().file
+    if path.exists() or not path.parent.is_dir():
+        parser.error(f"{path} exists already, or its folder does not")
+    write_csv(path, *motion())
+    print(f"Wrote {path}, a simulated recording: {plan}")
+
+
+if __name__ == "__main__":
+    _main()

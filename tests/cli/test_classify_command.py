@@ -107,3 +107,9 @@ def test_text_in_csv_cannot_be_a_formula(name):
 )
 def test_clock(seconds, text):
     assert clock(seconds) == text
+
+
+def test_a_replaced_result_keeps_its_permissions(cli, csv_file, tmp_path):
+    (tmp_path / "private.csv").touch(0o600)
+    assert cli("classify", csv_file, "-o", tmp_path / "private.csv").status == 0
+    assert (tmp_path / "private.csv").stat().st_mode & 0o777 == 0o600

@@ -117,9 +117,9 @@ def test_results_of_like_names_do_not_replace_each_other_or_the_inputs(cli, stud
     )
     names = {path.name for path in (tmp_path / "out").glob("*.csv")}
     assert names == {
-        "p1_a.csv.csv",
-        "p2_a.csv.csv",
-        "study_summary.csv.csv",
+        "p1_a.csv",
+        "p2_a.csv",
+        "study_summary.csv",
         "=sum.csv",
         "summary.csv",
     }
@@ -216,3 +216,30 @@ def test_on_dask_a_killed_worker_loses_and_doubles_nothing(cli, tmp_path):
     assert sorted(row["result"] for row in summary(out)) == sorted(f"{i}.csv" for i in range(24))
     expected = cli("classify", tmp_path / "one.csv", "--format", "csv").out
     assert {(out / f"{i}.csv").read_text() for i in range(24)} == {expected}
+
+
+def test_only_earlier_results_are_ever_replaced(cli, study, tmp_path):
+    before = (study / "p2/a.csv").read_bytes()
+    for source, output in [(study / "p1", study / "p2"), (study / "p1/a.csv", study / "p2/a.csv")]:
+        assert "would overwrite" in cli("classify", source, "-o", output).refusal()
+    assert (study / "p2/a.csv").read_bytes() == before
+    (tmp_path / "summary.csv").write_text("my own")
+    assert "not an earlier result" in cli("classify", study / "p1", "-o", tmp_path).refusal()
+    for _ in range(2):
+        assert cli("classify", study, "-o", study, "--format", "json").status == 0
+        assert (
+            cli("classify", study / "p3/export", "-o", study / "p3/export/result.csv").status == 0
+        )
+
+
+def test_a_recording_that_goes_bad_leaves_no_stale_result(cli, study, tmp_path):
+    cli("classify", study, "-o", tmp_path / "out")
+    (study / "p1/a.csv").write_text("")
+    assert cli("classify", study, "-o", tmp_path / "out").status == 1
+    assert not (tmp_path / "out/p1/a.csv").exists()
+
+
+def test_the_name_of_the_output_says_whether_it_is_a_folder(cli, study, tmp_path):
+    assert cli("classify", study / "p1/a.csv", "-o", f"{tmp_path}/new/").status == 0
+    assert (tmp_path / "new/a.csv").is_file()
+    assert "need a folder" in cli("classify", study, "-o", tmp_path / "all.csv").refusal()

@@ -33,6 +33,7 @@ CALLS = {
         ("resample", (TIME, [[1, 2], [3]], 50), "regular array"),
         ("resample", (TIME, np.ma.masked_less(VALUES, 3), 50), "masked"),
         ("resample", (TIME * 1e9, VALUES, 50), "wrong unit"),
+        ("resample", (np.arange(400) * 10, VALUES, 50), "integer stamps are nanoseconds"),
         ("windows", (VALUES, 0, 1), "length must be at least 1"),
         ("windows", (VALUES, 10, -1), "hop must be at least 1"),
         ("windows", (VALUES, 2.5, 1), "whole number"),

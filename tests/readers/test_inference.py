@@ -115,7 +115,7 @@ def test_a_gyroscope_in_raw_counts_is_left_out_until_its_scale_is_given(read):
         {"columns": "a,b"},
         {"columns": "t,ax,ay,az"},
         {"columns": "ax,ax,az"},
-        {"time_unit": "h"},
+        {"time_unit": "days"},
         {"rate": 0},
         {"sign": "up"},
         {"acc_unit": -1},
@@ -172,3 +172,63 @@ def test_bad_arrays_are_refused(source, cause):
 @pytest.mark.parametrize("name", ["b.csv", "w.csv", "gravel.csv", "biology.csv", "magnus_1.csv"])
 def test_a_files_name_is_not_mistaken_for_a_sensors(read, name):
     assert_walk(read({name: text("t,x,y,z", TIME, ACC)}), gyro=None)
+
+
+@pytest.mark.parametrize("interleaved", [False, True])
+def test_a_table_with_a_row_for_each_sensor(read, interleaved):
+    names, time = np.repeat(["TYPE_ACCELEROMETER", "gyro", "pressure"], 400), np.tile(TIME, 3)
+    order = np.argsort(time, kind="stable") if interleaved else slice(None)
+    assert_walk(
+        read(
+            text(
+                "time,x,y,z,sensor",
+                time[order],
+                np.vstack([ACC, GYRO, ACC + 900])[order],
+                names[order],
+            )
+        )
+    )
+
+
+@pytest.mark.parametrize("column", ["subject", "User ID", "device", "sensor"])
+def test_several_people_or_devices_are_not_merged(read, column):
+    with pytest.raises(FastharError, match=f"column '{column}' mixes several sources \\(ann, bob"):
+        read(text(f"time,x,y,z,{column}", TIME, ACC, ["ann", "bob"] * 200))
+    assert_walk(
+        read(text(f"time,x,y,z,{column},type", TIME, ACC, ["ann"] * 400, ["walk", "run"] * 200)),
+        gyro=None,
+    )
+
+
+def test_the_two_sensors_come_from_one_place(read):
+    header = ",".join(
+        f"{name}_{axis}" for name in ("wrist_acc", "hip_acc", "hip_gyro") for axis in "xyz"
+    )
+    assert_walk(read(text(f"time,{header}", TIME, -ACC, ACC, GYRO)))
+
+
+def test_rarer_units_are_used_where_they_are_stated(read):
+    header = ",".join(
+        ["time (min)", *(f"a{a} (cm/s^2)" for a in "xyz"), *(f"g{a} (rpm)" for a in "xyz")]
+    )
+    assert_walk(read(text(header, TIME / 60, ACC * 100, GYRO * 30 / np.pi, number="{:.10f}")))
+
+
+@pytest.mark.parametrize("values", [ACC, np.tile([3.0, 1, 0], (400, 1))], ids=["gravity", "ids"])
+def test_what_cannot_be_rotation_is_not_taken_for_it(read, values):
+    recording = read(text("time,ax,ay,az,gx,gy,gz", TIME, ACC, values))
+    assert recording.gyro is None
+    assert noted(recording, "too steady for a gyroscope")
+
+
+def test_a_first_column_that_is_not_time_is_not_taken_for_it():
+    with pytest.raises(FastharError, match="first column is not time"):
+        fasthar.read(np.column_stack([ACC, np.linalg.norm(ACC, axis=1)]), rate=50)
+
+
+def test_running_in_g_without_gravity_is_not_taken_for_gentle_motion(read):
+    time, acc, _ = simulate.motion([("running", 8)], rate=50, jitter=0)
+    linear = (acc - acc.mean(axis=0)) / 9.8
+    linear[::20] *= 6
+    with pytest.raises(FastharError, match="--acc-unit"):
+        read(text("t,x,y,z", time, linear))

@@ -33,6 +33,7 @@ FORMS = {
     "units row": f"{HEADER}\ns,m/s2,m/s2,m/s2,rad/s,rad/s,rad/s\n{BODY}",
     "dashes for units": f"{HEADER}\ns,-,-,-,-,-,-\n{BODY}",
     "full-width brackets": UNITS.replace("(", "（").replace(")", "）"),
+    "semicolons at the ends": f"{HEADER}\n" + BODY.replace("\n", ";\n"),
     "empty rows": PLAIN.replace("\n", "\n\n") + ",,,,,,\n",
     "trailing separators": PLAIN.replace("\n", ",\n"),
     "trailing separators in rows": f"{HEADER}\n" + BODY.replace("\n", ",\n"),

@@ -158,3 +158,21 @@ def test_a_long_file_in_chunks_gives_the_predictions_of_the_whole(csv_file, monk
         [w.probabilities for w in whole.windows],
         atol=1e-5,
     )
+
+
+@pytest.mark.parametrize("filler", [0, -9999])
+def test_a_filled_in_drop_out_is_a_gap(read, filler):
+    lost = (TIME > 3) & (TIME < 4)
+    recording = read(text("time,ax,ay,az", TIME, np.where(lost[:, None], filler, ACC)))
+    assert_walk(recording, gyro=None, rows=~lost)
+    assert recording.acc.gaps == [(3, 4)]
+
+
+def test_a_slow_sensor_on_a_fast_clock_has_its_own_rate(read):
+    recording = read(text("time,ax,ay,az", TIME, ACC[np.arange(400) // 10 * 10]))
+    assert recording.acc.rate == pytest.approx(5, rel=0.05)
+
+
+def test_a_clock_of_fractions_of_a_second_is_refused(read):
+    with pytest.raises(FastharError, match="starts over again and again"):
+        read(text("nsecs,ax,ay,az", np.arange(400) * 20_100_000 % 10**9, ACC))

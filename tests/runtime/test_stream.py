@@ -218,3 +218,20 @@ import fasthar.simulate
 assert fasthar.Stream().push(*fasthar.simulate.motion())[0].activity == "still"
 """
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda t, a, g: ((t * 1e3).astype(int), a, g), "integer nanoseconds"),
+        (lambda t, a, g: ((t + 1.7e9).astype(np.float32), a, g), "repeat a stamp"),
+        (lambda t, a, g: (t, a * np.nan, g), "hold NaN"),
+        (lambda t, a, g: (t, a / 9.8, g), "must be in m/s²"),
+        (lambda t, a, g: (t, a * 102, g), "must be in m/s²"),
+        (lambda t, a, g: (t, a, np.degrees(g)), "must be in rad/s"),
+    ],
+)
+def test_a_wrong_clock_or_unit_is_reported_once(spoil, cause):
+    with pytest.warns(UserWarning, match=cause) as caught:
+        fed(Stream(), *spoil(*simulate.motion([("running", 30)])))
+    assert len(caught) == 1

@@ -109,3 +109,9 @@ def test_an_interrupted_fit_resumes_to_the_very_same_model(recipe_file, simulate
 
     checkpoint.write_bytes(checkpoint.read_bytes()[:999])
     assert train.train(chosen, data, None, None, tmp_path / "saved") == resumed
+
+
+def test_a_model_is_evaluated_on_a_folder(cli, folder):
+    (folder / "=rest").rename(folder / "still")
+    (folder / "sprint").rename(folder / "running")
+    assert "windows of 6 people" in cli("evaluate", "default", "--dataset", folder).out

@@ -65,7 +65,7 @@ def test_the_command_writes_a_model_that_fasthar_runs_too(cli, csv_file, tmp_pat
     assert cli("classify", csv_file, "-m", tmp_path / "m.onnx").out == cli("classify", csv_file).out
     assert (
         "as they are already"
-        in cli("export", "-m", tmp_path / "m.onnx", "-o", tmp_path / "n.onnx").refusal()
+        in cli("export", tmp_path / "m.onnx", "-o", tmp_path / "n.onnx").refusal()
     )
 
 
@@ -78,3 +78,8 @@ def test_it_runs_under_node(exported, motion, tmp_path):
     command = ["node", NODE / "classify.mjs", exported, tmp_path / "windows.f32"]
     probabilities = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     assert_allclose(probabilities, load().run(load().metadata.pipeline.inputs(windows)), atol=2e-3)
+
+
+def test_an_export_never_replaces_a_model(cli, tmp_path):
+    (tmp_path / "mine.onnx").write_bytes(locate("default").read_bytes())
+    assert "not an earlier export" in cli("export", "-o", tmp_path / "mine.onnx").refusal()

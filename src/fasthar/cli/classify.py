@@ -1,5 +1,6 @@
 """`fasthar classify`."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -20,7 +21,7 @@ def classify(
     paths: Annotated[
         list[str],
         typer.Argument(
-            metavar="PATH...",
+            metavar="PATH",
             help="Exports as files, folders or zips, or folders of them; - is standard input.",
         ),
     ],
@@ -30,9 +31,11 @@ def classify(
         Literal["table", "csv", "json", "parquet"] | None,
         typer.Option(help="By default a table; with -o, what its name ends in, or else csv."),
     ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="A file to write; for many recordings, a folder."),
+    destination: Annotated[
+        str | None,
+        typer.Option(
+            "--output", "-o", metavar="PATH", help="A file to write; for many recordings, a folder."
+        ),
     ] = None,
     plot: flags.Plot = None,
     jobs: Annotated[
@@ -52,11 +55,13 @@ def classify(
 ) -> None:
     """Find the activities in recordings."""
     from ..cohort import folder
+    from ..cohort.safety import protect
     from ..cohort.work import Order
     from ..readers import Options
     from ..runtime.model import load, locate
     from ..runtime.results import ENDINGS
 
+    output = Path(destination) if destination else None
     options = Options(columns, time_unit, acc_unit, gyro_unit, rate, sign, gravity)
     load(model)  # a bad model is one error, not one for each recording
     if format == "parquet" and not output:
@@ -64,11 +69,16 @@ def classify(
     by_ending = {ending: name for name, ending in ENDINGS.items()}
     chosen = format or (by_ending.get(output.suffix.lower(), "csv") if output else "table")
     order = Order(locate(model).read_bytes(), options, chosen, windows)
-    places = folder.expand(paths, output)
+    places = folder.expand(paths)
     is_folder = output and (output.is_dir() or (list(places) != paths and not output.suffix))
+    is_folder = is_folder or str(destination).endswith(("/", os.sep))
     many = len(places) > 1 or scheduler or is_folder
     written = [path for path in (output, plot) if path]
-    folder.protect([*places, locate(model)], [] if many else written)
+    protect([*places, locate(model)], written)
+    if output and many and output.suffix.lower() in by_ending and not is_folder:
+        raise FastharError(f"{output}: many recordings need a folder, not the name of a file")
+    if output and not many and (output.suffix.lower().startswith(".xls") or output == plot):
+        raise FastharError(f"{output}: results are written as {', '.join(by_ending)}")
     if not many:
         _one(next(iter(places)), order, output, plot)
     elif plot:

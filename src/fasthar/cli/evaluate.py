@@ -23,7 +23,7 @@ def evaluate(
     names: Annotated[
         list[str],
         typer.Argument(
-            metavar="RECIPE|MODEL...",
+            metavar="RECIPE|MODEL",
             help="A recipe is trained and tested, and a model only tested. Several are compared. "
             "'default' is the shipped model, unless a flag for training is given.",
         ),
@@ -39,7 +39,10 @@ def evaluate(
         typer.Option(metavar="KEY=[A,B]", help="Try every combination, on validation people."),
     ] = None,
     dataset: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Test a model on this dataset.")
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="Test a model on this dataset, or on a folder as for `train`."
+        ),
     ] = None,
     stress: Annotated[
         list[str] | None,

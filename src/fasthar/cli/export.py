@@ -7,13 +7,14 @@ import typer
 
 from ..errors import FastharError, require
 from ..files import check_writable, replacing
-from . import flags
 from .console import report
 
 
 def export(
     output: Annotated[Path, typer.Option("--output", "-o", help="The model file to write.")],
-    model: flags.Model = None,
+    model: Annotated[
+        str, typer.Argument(help="A shipped model's name, or a model file.")
+    ] = "default",
 ) -> None:
     """Write a model with its preprocessing inside, for ONNX Runtime in any language."""
     require("train", "torch", "onnx")
@@ -22,10 +23,15 @@ def export(
 
     check_writable(output)
     source, pipeline = locate(model), load(model).metadata.pipeline
-    if output.exists() and (output.samefile(source) or output.suffix != ".onnx"):
-        raise FastharError(
-            f"{output}: would overwrite the input or another file; choose a new name"
-        )
+    if output.exists():
+        try:
+            replaceable = (
+                not output.samefile(source) and "standalone" in load(output).metadata.provenance
+            )
+        except FastharError:
+            replaceable = False
+        if not replaceable:
+            raise FastharError(f"{output}: would overwrite a file that is not an earlier export")
     try:
         content = standalone(source.read_bytes())
     except FastharError as error:

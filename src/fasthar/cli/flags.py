@@ -26,14 +26,14 @@ Settings = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change the recipe, as in fit.batch=64."),
 ]
 Plot = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Draw a picture too: .png, .svg or .pdf.")
+    Path | None, typer.Option(metavar="FILE", help="Draw a picture too: .png, .jpg, .svg or .pdf.")
 ]
 Format = Annotated[Literal["table", "json"], typer.Option(help="For people, or for programs.")]
 
 Columns = Annotated[
     str | None,
     _reading(
-        "Names or numbers, with commas: time (if any), acc x, y, z, gyro x, y, z (if any).", "LIST"
+        "Names, or numbers from 1: time (if any), acc x, y, z, gyro x, y, z (if any).", "LIST"
     ),
 ]
 TimeUnit = Annotated[str | None, _reading("s, ms, us or ns.", "UNIT")]

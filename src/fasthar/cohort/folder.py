@@ -16,19 +16,18 @@ from ..files import replacing
 from ..readers.discovery import recordings
 from ..runtime import results
 from ..text import printable
+from .safety import is_result, protect
 from .work import Order, Outcome
 
 SUMMARY, RECEIPTS = "summary", ".receipts"
 
 
-def expand(paths: Sequence[str], output: Path | None) -> dict[str, Path]:
+def expand(paths: Sequence[str]) -> dict[str, Path]:
     """Each recording that the paths hold, and its place relative to the path that named it."""
     found: dict[str, tuple[str, Path]] = {}
-    results_home = output and output.resolve()
     for given in paths:
         inside = [] if given == "-" or not os.path.isdir(given) else list(recordings(Path(given)))
-        if results_home and results_home != Path(given).resolve():
-            inside = [path for path in inside if not path.resolve().is_relative_to(results_home)]
+        inside = [path for path in inside if not is_result(path)]
         if inside in ([], [Path(given)]):
             found.setdefault(
                 os.path.abspath(given), (given, Path(Path(os.path.abspath(given)).name))
@@ -46,6 +45,8 @@ def result_names(places: dict[str, Path]) -> dict[str, str]:
         plain = place.name if os.path.isdir(name) else Path(place.name.removesuffix(".gz")).stem
         yield place.with_name(plain or "input").as_posix()
         parts = Path(os.path.abspath(name)).parts[1:]
+        if len(parts) > 1:
+            yield f"{parts[-2]}_{plain}"
         yield from ("_".join(parts[-depth:]) for depth in range(2, len(parts) + 1))
         yield f"{parts[-1]}_{hashlib.sha256(os.fsencode(name)).hexdigest()[:8]}"
 
@@ -59,17 +60,6 @@ def result_names(places: dict[str, Path]) -> dict[str, str]:
         chosen |= {name: next(options[name]) for name in clashing}
 
 
-def protect(inputs: Iterable[str | Path], targets: Iterable[Path]) -> None:
-    """Refuse to replace an input, or any file in an export's folder."""
-    kept = {Path(name).resolve(): name for name in inputs}
-    for target in filter(Path.exists, targets):
-        for place in (target.resolve(), *target.resolve().parents):
-            if place in kept:
-                raise FastharError(
-                    f"{target}: would overwrite the input {kept[place]}; choose another name"
-                )
-
-
 class ResultFolder:
     """Only the process that was started writes here, a result first and then its receipt."""
 
@@ -80,7 +70,9 @@ class ResultFolder:
         ending = results.ENDINGS[str(order.format)]
         self._names = {name: stem + ending for name, stem in result_names(places).items()}
         self.summary = home / f"{SUMMARY}{ending if order.format == 'parquet' else '.csv'}"
-        protect(places, [self.summary, *(home / name for name in self._names.values())])
+        protect(
+            places, [self.summary, *(home / name for name in self._names.values())], strict=True
+        )
         self._terms = hashlib.sha256(
             order.model + repr((__version__, order[1:])).encode()
         ).hexdigest()
@@ -114,6 +106,8 @@ class ResultFolder:
     def add(self, name: str, outcome: Outcome) -> None:
         self._facts[name] = outcome.facts
         if "error" in outcome.facts:
+            for stale in (self._receipt(name), self._home / self._names[name]):
+                stale.unlink(missing_ok=True)
             return
         receipt = {"made_from": [self._stamps[name], len(outcome.content)], "facts": outcome.facts}
         self._receipt(name).unlink(missing_ok=True)

@@ -9,6 +9,7 @@ from ..readers.discovery import recordings
 from ..readers.members import is_hidden
 from .base import Trial
 
+NAME = "own"  # as a dataset
 LAYOUT = "sort the exports into one folder for each activity"
 
 

@@ -44,6 +44,8 @@ def _grid(time: Array, rate: float) -> tuple[float, int]:
         # A last stamp that is meant to lie on the grid may be a rounding error short of it.
         span, slack = last - origin, 1e-9 + math.ulp(abs(origin) + abs(last))
     steps = span * rate
+    if type(origin) is int and 0 < last - origin < 1000 * len(time) and steps < 1 and len(time) > 9:
+        raise FastharError(f"time spans only {last - origin} ns: integer stamps are nanoseconds")
     if not (0 <= steps <= SMALL_GRID or 0 <= steps <= MAX_UPSAMPLING * len(time)):
         raise _refuse_disorder(time)
     return origin, int(steps + min(slack * rate, 0.01)) + 1

@@ -7,7 +7,6 @@ import torch
 from torch import Tensor, nn
 from torch.nn.utils.fusion import fuse_conv_bn_eval
 
-from ..recording import GRAVITY
 from ..settings import ensure
 from .base import Network, Task
 
@@ -23,8 +22,6 @@ class Compact(Network):
 
     Args:
         widths, kernels, strides: One entry for each convolution.
-        magnitude: Add the length of the acceleration as a channel. Unlike the oriented axes, it
-            does not change when the phone swings within a window.
     """
 
     def __init__(
@@ -34,7 +31,6 @@ class Compact(Network):
         kernels: tuple[int, ...] = (7, 5, 5, 5),
         strides: tuple[int, ...] = (2, 2, 2, 2),
         hidden: int = 48,
-        magnitude: bool = False,
         dropout: float = 0.1,
     ) -> None:
         super().__init__()
@@ -42,10 +38,8 @@ class Compact(Network):
             fits = 0 < len(values) == len(widths) and min(values) > 0
             ensure(fits, key, "must have one positive entry for each convolution")
         channels = task.shapes["windows"][0]
-        scale = [ACC_SCALE] * 3 + [OTHER_SCALE] * (channels - 3) + [ACC_SCALE] * magnitude
+        scale = [ACC_SCALE] * 3 + [OTHER_SCALE] * (channels - 3)
         self.gain = nn.Buffer(1 / torch.tensor(scale).view(1, -1, 1, 1), persistent=False)
-        self.up = nn.Buffer(torch.tensor([GRAVITY, 0, 0]).view(1, 3, 1), persistent=False)
-        self.magnitude = magnitude
         self.convs = nn.ModuleList(
             nn.Conv2d(inputs, width, (1, kernel), (1, stride), (0, kernel // 2))
             for inputs, width, kernel, stride in zip(
@@ -60,9 +54,6 @@ class Compact(Network):
         self.folded = False
 
     def forward(self, windows: Tensor, has_gravity: Tensor | None = None) -> Tensor:
-        if self.magnitude:
-            length = torch.linalg.vector_norm(windows[:, :3] + self.up, dim=1, keepdim=True)
-            windows = torch.cat([windows, length - GRAVITY], dim=1)
         x = windows[:, :, None]
         if not self.folded:
             x = (x * self.gain).contiguous(memory_format=torch.channels_last)

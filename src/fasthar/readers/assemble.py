@@ -12,13 +12,24 @@ from ..recording import MAX_GAP, SENSORS, Recording, Sensor, longest_step
 from .choice import Channel, Choice
 from .clock import Clock
 from .export import Export
-from .inference import FASTEST_TURN
+from .inference import FASTEST_TURN, NO_VALUE
 from .notes import Notes
 from .options import flag
 from .stamps import MISSING
 from .tables import Block, Table
 
 WILD = 1e4  # in SI units; no sensor reads this much
+HELD_ROWS = 4096  # of a block, that are looked at for repeats
+
+
+def _is_held(values: Floats) -> bool:
+    """Whether the values move in large steps, each held for several rows. A coarse sensor at
+    rest repeats itself too, but moves in small ones."""
+    changes = np.abs(np.diff(values, axis=0)).sum(axis=1)
+    rows = np.flatnonzero(changes)
+    if not 8 < len(rows) < len(values) / 2:
+        return False
+    return bool(np.median(np.diff(rows)) >= 3 and np.median(changes[rows]) > 1)
 
 
 class _Lane:
@@ -30,7 +41,6 @@ class _Lane:
         self.channel, self._notes = channel, notes
         self._sensor = SENSORS.get(name, name)
         self._clock = Clock(self._sensor, notes, restarts)
-        self._started = name != "acc"
         self.time, self.values = np.empty(0, np.int64), np.empty((0, 3), np.float32)
         self.silent = False  # whether the last block held nothing for it
 
@@ -38,7 +48,9 @@ class _Lane:
         values = np.empty((len(stamps), 3), np.float32)
         with np.errstate(all="ignore"):
             for axis, column in enumerate(self.channel.feed.columns):
-                np.multiply(block[column].to_numpy(), self.channel.factor, out=values[:, axis])
+                cells = block[column].to_numpy()
+                np.multiply(cells, self.channel.factor, out=values[:, axis])
+                values[cells == NO_VALUE, axis] = np.nan
         stamps, values = self._usable(stamps, values)
         self.silent = not len(stamps)
         if self.channel.guessed and np.count_nonzero(values > FASTEST_TURN * 2) > len(values) / 100:
@@ -58,12 +70,15 @@ class _Lane:
             text = "dropped {n} row(s) with a missing or unreadable stamp or value"
             self._notes.count(f"{self._sensor}: {text}", int((~keep).sum()))
             stamps, values = stamps[keep], values[keep]
-        if not self._started and len(values) and not values[0].any() and values.any():
-            zeros = int(values.any(axis=1).argmax())
-            if np.linalg.norm(values[zeros]) > 5:  # gravity cannot have been absent before
-                self._notes.count(f"{self._sensor}: dropped {{n}} leading row(s) of zeros", zeros)
-                stamps, values = stamps[zeros:], values[zeros:]
-        self._started |= bool(len(values))
+        if self.channel.never_zero and not values[:, 0].all():
+            keep = values.any(axis=1)
+            self._notes.count(f"{self._sensor}: dropped {{n}} row(s) of zeros", (~keep).sum())
+            stamps, values = stamps[keep], values[keep]
+        if self._sensor == SENSORS["acc"] and _is_held(values[:HELD_ROWS]):
+            keep = np.append(True, (values[1:] != values[:-1]).any(axis=1))
+            text = "dropped {n} row(s) that only repeat a slower sensor's last sample"
+            self._notes.count(f"{self._sensor}: {text}", (~keep).sum())
+            stamps, values = stamps[keep], values[keep]
         return stamps, values
 
     def _extend(self, time: Array, values: Floats) -> None:

@@ -12,12 +12,15 @@ from .export import Export
 from .options import Options
 from .units import GYRO_UNITS
 
+PAIR = "give a folder that holds it with its accelerometer's file"
+
 
 class Channel(NamedTuple):
     feed: Feed
     timing: stamps.Timing
     factor: float  # to SI units with the Android sign
     guessed: bool = False  # whether the unit rests on the first rows alone
+    never_zero: bool = False  # whether a row of zeros stands for no sample
 
 
 @dataclass
@@ -28,6 +31,12 @@ class Choice:
 
 def _best(export: Export, kind: str) -> Feed | None:
     feeds = [feed for feed in export.feeds if feed.kind == kind]
+    # Where sensors are worn in several places, the accelerometer and gyroscope must share one.
+    places = [{feed.place for feed in export.feeds if feed.kind == k} for k in ("acc", "gyro")]
+    shared = min(
+        places[0] & places[1], default=None, key=[feed.place for feed in export.feeds].index
+    )
+    feeds.sort(key=lambda feed: feed.place != shared)
     feeds = [feed for feed in feeds if feed.rank == min(other.rank for other in feeds)]
     files = list(dict.fromkeys(feed.table.name for feed in feeds))
     if len(files) > 1:
@@ -69,7 +78,7 @@ def _acceleration(export: Export) -> tuple[Feed, Feed | None]:
     held = sorted({SENSORS.get(feed.kind, f"{feed.kind} sensor") for feed in export.feeds})
     raise FastharError(
         "holds no accelerometer data"
-        + (f": {faults}" if faults else f", only: {', '.join(held)}" if held else "")
+        + (f": {faults}" if faults else f", only: {', '.join(held)}; {PAIR}" if held else "")
     )
 
 
@@ -115,7 +124,11 @@ def choose(export: Export, options: Options) -> Choice:
             factor, _ = inference.acc_scale(acc, options.acc_unit, False, notes)
     else:
         factor, has_gravity = inference.acc_scale(acc, options.acc_unit, options.gravity, notes)
-    channels["acc"] = Channel(acc, acc_timing, sign * factor)
+    channels["acc"] = Channel(
+        acc, acc_timing, sign * factor, never_zero=has_gravity and not gravity
+    )
+    if not inference.measure(acc).peak:
+        notes.add("the acceleration starts with nothing but zeros: check that the sensor was on")
     if not has_gravity:
         notes.add("the acceleration has no gravity in it (--gravity overrides)")
 

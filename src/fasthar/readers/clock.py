@@ -102,6 +102,15 @@ class Clock:
     def _sorted(self, time: Array, values: Floats) -> tuple[Array, Floats]:
         self._count("sorted {n} backward step(s) in time", np.count_nonzero(np.diff(time) < 0))
         order = np.argsort(time, kind="stable")
+        if (
+            len(time) > 100
+            and np.median(np.abs(np.diff(order))) > 4
+            and np.median(np.diff(time)) > 0
+        ):
+            raise FastharError(
+                "its time column starts over again and again, as a fraction of a second does: "
+                "name another with --columns, or give --rate"
+            )
         return time[order], values[order]
 
     def _distinct(self, time: Array, values: Floats, following: int | None) -> tuple[Array, Floats]:

@@ -11,7 +11,7 @@ from typing import Any
 from ..errors import FastharError
 from .options import flag
 from .tables import Table
-from .units import ACC_UNITS, GYRO_UNITS, TIME_UNITS, canonical
+from .units import ACC_UNITS, GYRO_UNITS, TIME_UNITS, USUAL_TIME_UNITS, canonical
 
 # The first pattern found in a name gives its kind. "linear" is acceleration without gravity.
 KINDS = (
@@ -55,6 +55,12 @@ class Feed:
     sign: str | None = None
     rank: int = 0
     measures: Any = None  # of its first values, once they have been taken
+
+    @property
+    def place(self) -> tuple[str, ...]:
+        """The words of its name that tell it from a like sensor, as "hip" does in hip_acc_x."""
+        words = parts(self.table.header[self.columns[0]])[0]
+        return tuple(word for word in words if word != "x" and not kind_of(word.removesuffix("x")))
 
     @property
     def label(self) -> str:
@@ -108,7 +114,9 @@ def time_columns(header: Sequence[str], kind: str = "") -> list[int]:
         words = parts(name)[0]
         joined = "".join(words)
         owner = kind_of(joined)
-        named = re.search(TIME_WORDS, joined) or (len(words) == 1 and time_unit(joined))
+        named = re.search(TIME_WORDS, joined) or (
+            len(words) == 1 and time_unit(joined) in USUAL_TIME_UNITS
+        )
         if named and not re.search(r"zone|delta|diff|interval|update", joined):
             ranked.append((0 if owner == kind != "" else 2 if owner else 1, "date" in joined, i))
     return [i for *_, i in sorted(ranked)]

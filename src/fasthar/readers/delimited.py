@@ -132,7 +132,7 @@ class DelimitedTable(Table):
         """Numbers in the one spelling that polars reads, and null for a blank."""
         mark = self._marks[column]
         grouping = f"[{'.' if mark == ',' else ','}'’ \xa0\u202f]"
-        cells = cells.str.strip_chars(" \t\xa0\u202f'\"=\u200b\ufeff").str.replace_all("−", "-")
+        cells = cells.str.strip_chars(" \t\xa0\u202f'\"=;\u200b\ufeff").str.replace_all("−", "-")
         grouped = cells.str.contains(rf"^[-+]?[1-9]\d{{0,2}}({grouping}\d{{3}})+([{mark}]\d*)?$")
         if grouped.any():
             cells = cells.str.replace_all(grouping, "").zip_with(grouped.fill_null(False), cells)

@@ -8,8 +8,10 @@ from contextlib import ExitStack
 from pathlib import PurePosixPath
 from typing import Any
 
+import polars as pl
+
 from ..errors import FastharError
-from . import columns, documents, limits, members, text
+from . import columns, documents, limits, long_format, members, text
 from .apps import APPS, edge_impulse
 from .delimited import DelimitedTable
 from .export import Export
@@ -71,7 +73,7 @@ def _search(files: list[Member], options: Options, cleanup: ExitStack, depth: in
         except (FastharError, EOFError, OSError, zlib.error, zipfile.BadZipFile) as error:
             if columns.kind_of_file(member.stem) in ("acc", "linear", "gravity", "gyro"):
                 export.faults[member.name] = str(error)
-        if not any(feed.table.name == member.name for feed in export.feeds[-8:]):
+        if not any(feed.table.name.startswith(member.name) for feed in export.feeds[-8:]):
             export.others.setdefault(member.stem, member)
     homes = {str(PurePosixPath(f.table.name).parent) for f in export.feeds if f.kind in MOTION}
     if homes:
@@ -132,6 +134,11 @@ def _open(member: Member, options: Options, cleanup: ExitStack, depth: int) -> E
     return export
 
 
+def _wanders(cells: pl.Series) -> bool:
+    steps = cells.cast(pl.Float64).diff() if cells.dtype.is_numeric() else pl.Series([0.0])
+    return len(steps) > 20 and min((steps < 0).sum(), (steps > 0).sum()) > len(steps) / 5
+
+
 def _add_table(export: Export, table: Table, options: Options, alone: bool) -> None:
     """Add a table's feeds. One that is `alone` must have some, and may go without a header."""
     width = len(table.header)
@@ -142,6 +149,10 @@ def _add_table(export: Export, table: Table, options: Options, alone: bool) -> N
         if not (alone or named):
             return
         feeds = columns.stated(table, range(1, width + 1))
+        if width % 3 and _wanders(table.sample(0)):
+            raise FastharError(
+                f"has no header, and its first column is not time: give {flag('columns')}"
+            )
         if width < 6 and named:
             feeds[0].kind = named
         layout = ["time"] * (width % 3) + [f"{feed.kind} x, y, z" for feed in feeds]
@@ -150,6 +161,8 @@ def _add_table(export: Export, table: Table, options: Options, alone: bool) -> N
         )
     else:
         feeds = columns.recognise(table)
+        if feeds and (tables := long_format.by_sensor(table)) != [table]:
+            feeds = [feed for one in tables for feed in columns.recognise(one)]
     if alone and all(feed.kind == "other" for feed in feeds):
         raise FastharError(
             f"has no accelerometer columns that fasthar recognises among {columns.summary(table)}: "

@@ -15,7 +15,9 @@ ENDINGS = {".csv", ".tsv", ".gz", ".zip", ".json", ".parquet", ".xls", ".xlsx", 
 DOUBTFUL_ENDINGS = {".txt", ".log", ".dat", ""}  # taken only if they turn out to hold motion
 
 
-def _motion_tables(path: Path) -> list[tuple[str, str, str]] | None:
+def motion_tables(
+    path: Path, kinds: tuple[str, ...] = (*MOTION, "gyro", "gravity")
+) -> list[tuple[str, str, str]] | None:
     """The name, stem and kind of each; None for several recordings."""
     try:
         with ExitStack() as cleanup:
@@ -24,7 +26,7 @@ def _motion_tables(path: Path) -> list[tuple[str, str, str]] | None:
         return None
     except (FastharError, *DAMAGE):
         return []
-    return [(f.table.name, f.table.stem, f"{f.kind}{f.rank}") for f in feeds if f.kind in MOTION]
+    return [(f.table.name, f.table.stem, f"{f.kind}{f.rank}") for f in feeds if f.kind in kinds]
 
 
 def _is_one_export(folder: Path, files: list[Path]) -> bool:
@@ -35,7 +37,7 @@ def _is_one_export(folder: Path, files: list[Path]) -> bool:
 
     if not any(is_sensor(file.stem) for file in files):
         return False
-    tables = _motion_tables(folder)
+    tables = motion_tables(folder, MOTION)
     if tables is None:
         return False
     kinds = [kind for _, _, kind in set(tables)]
@@ -56,5 +58,5 @@ def recordings(path: Path) -> Iterator[Path]:
         if entry.is_dir():
             if not (entry.is_symlink() and path.resolve().is_relative_to(entry.resolve())):
                 yield from recordings(entry)
-        elif ending in ENDINGS or (ending in DOUBTFUL_ENDINGS and _motion_tables(entry)):
+        elif ending in ENDINGS or (ending in DOUBTFUL_ENDINGS and motion_tables(entry)):
             yield entry

@@ -13,10 +13,11 @@ from .columns import Feed
 from .notes import Notes
 from .options import flag
 from .tables import Table
-from .units import ACC_UNITS, GYRO_UNITS
+from .units import ACC_UNITS, GYRO_UNITS, USUAL_ACC_UNITS
 
 ROWS = 8192  # that are judged, at most
 STRETCH = 128  # rows over which a mean is taken: a few steps at the usual rates
+NO_VALUE = -9999  # as some loggers write it
 FASTEST_TURN = 35.0  # rad/s, the range of a phone's gyroscope
 
 
@@ -32,7 +33,9 @@ def first_rows(table: Table, columns: Sequence[int]) -> Floats:
     """The first complete rows, apart from the zeros that some sensors start with."""
     for block, _ in table.blocks(dict.fromkeys(columns, pl.Float32), Notes()):
         values = np.stack([block[i].to_numpy() for i in columns], axis=1)
-        values = values[(np.abs(values) < 1e30).all(axis=1) & values.any(axis=1)]
+        values = values[
+            ((np.abs(values) < 1e30) & (values != NO_VALUE)).all(axis=1) & values.any(axis=1)
+        ]
         if len(values):
             return values
     return np.zeros((1, len(columns)), np.float32)
@@ -64,9 +67,7 @@ def gravity_unit(measures: Measures) -> str | None:
     """The unit in which the values would show gravity, if any."""
     if measures.whole and measures.steady > 1500:
         return None  # raw counts, such as 2048 to the g
-    return next(
-        (unit for unit, to_si in ACC_UNITS.items() if _shows_gravity(measures, to_si)), None
-    )
+    return next((u for u in USUAL_ACC_UNITS if _shows_gravity(measures, ACC_UNITS[u])), None)
 
 
 def _acc_unit(feed: Feed, measures: Measures, gravity: bool | None, notes: Notes) -> str:
@@ -76,7 +77,7 @@ def _acc_unit(feed: Feed, measures: Measures, gravity: bool | None, notes: Notes
     if feed.unit in ACC_UNITS:
         # A bias in a sensor without gravity can look like gravity in a smaller unit.
         biased = feed.kind == "linear" and measures.steady * ACC_UNITS[feed.unit] < GRAVITY / 2
-        if evident not in (None, feed.unit) and not biased:
+        if evident and not (biased or _shows_gravity(measures, ACC_UNITS[feed.unit])):
             raise FastharError(
                 f"the acceleration is marked as {feed.unit}, but its values show gravity in "
                 f"{evident}: {remedy}"
@@ -91,8 +92,9 @@ def _acc_unit(feed: Feed, measures: Measures, gravity: bool | None, notes: Notes
             f"the acceleration rests at {measures.steady:.4g}, which is 1 g in no usual unit: "
             f"{remedy}, as a name or as the raw counts in 1 g"
         )
-    # People stay under 5 g, so without gravity only large or tiny values settle the unit.
-    unit = feed.usual_unit or ("m/s2" if 5 < measures.peak < 80 or measures.peak < 0.02 else None)
+    # People average under 2.5 g, so without gravity only large or tiny values settle the unit.
+    is_large = (measures.size > 2.5 or measures.peak > 12) and measures.peak < 80
+    unit = feed.usual_unit or ("m/s2" if is_large or measures.peak < 0.02 else None)
     if unit is None:
         raise FastharError(
             f"the acceleration has no gravity and peaks at {measures.peak:.3g}, "
@@ -129,7 +131,8 @@ def acc_scale(
 def turns_forever(feed: Feed) -> bool:
     """Whether the values are too steady and too large to be angular velocity in any unit."""
     measures = measure(feed)
-    return measures.steady > 20 and measures.steady > 0.7 * measures.size
+    is_frozen = measures.whole and not measures.spread and measures.steady > 0  # a label or an id
+    return is_frozen or measures.steady > max(7, 0.7 * measures.size)
 
 
 def gyro_scale(feed: Feed, unit: str | float | None, shaking: float, notes: Notes) -> float | None:

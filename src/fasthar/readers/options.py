@@ -1,7 +1,7 @@
 """What the user states about a source, in place of what would be inferred."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 from numbers import Real
 
@@ -42,6 +42,10 @@ class Options:
     def __post_init__(self) -> None:
         if isinstance(self.columns, str):
             self.columns = [name.strip() for name in self.columns.split(",")]
+        if not isinstance(self.columns, Sized | None):
+            raise FastharError(f"{flag('columns')} must be a list of names, not {self.columns!r}")
+        if self.gravity not in (None, True, False):
+            raise FastharError(f"{flag('gravity')} must be True or False, not {self.gravity!r}")
         if self.columns is not None and len(self.columns) not in (3, 4, 6, 7):
             raise FastharError(
                 f"{flag('columns')} takes [time,] acc x, y, z [, gyro x, y, z]: "
@@ -52,7 +56,7 @@ class Options:
         self.acc_unit = _unit(self.acc_unit, "acc_unit", ACC_UNITS)
         self.gyro_unit = _unit(self.gyro_unit, "gyro_unit", GYRO_UNITS)
         if self.rate is not None and not (isinstance(self.rate, Real) and 1e-3 <= self.rate <= 1e6):
-            raise FastharError(f"{flag('rate')} must be a rate in Hz, above 0, not {self.rate!r}")
+            raise FastharError(f"{flag('rate')} must be from 0.001 to 1e6 Hz, not {self.rate!r}")
         self.sign = self.sign and str(self.sign).lower()
         if self.sign not in (None, "android", "ios"):
             raise FastharError(f"{flag('sign')} must be android or ios, not {self.sign!r}")

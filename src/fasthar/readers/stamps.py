@@ -17,7 +17,7 @@ from .inference import measure
 from .notes import Notes
 from .options import flag
 from .tables import Table
-from .units import TIME_UNITS
+from .units import TIME_UNITS, USUAL_TIME_UNITS
 
 MISSING = np.iinfo(np.int64).min
 REACH = 1 << 62  # ns; stamps beyond it are unreadable, so that differences cannot overflow
@@ -85,10 +85,11 @@ def _typical_step(values: Array) -> float:
 
 def _infer_unit(name: str, start: float, step: float) -> str:
     """Units are a thousand times apart, and so are the slowest and fastest rates of phones."""
-    for unit, ns in TIME_UNITS.items():
+    scales = [(unit, TIME_UNITS[unit]) for unit in USUAL_TIME_UNITS]
+    for unit, ns in scales:
         if EPOCH_YEARS[0] < start * ns / 1e9 < EPOCH_YEARS[1] and 1e-4 < step * ns / 1e9 < 8:
             return unit
-    for unit, ns in TIME_UNITS.items():
+    for unit, ns in scales:
         if 1 / 850 < step * ns / 1e9 < 0.85 and not (unit == "ns" and step < 1e6):
             return unit
     raise FastharError(

@@ -22,6 +22,7 @@ class Intake:
 
     def __init__(self) -> None:
         self._origin: float | None = None
+        self.has_started = False
         self._shift = 0.0  # that restarts of the clock have added up to
         self.last = self._last_gyro = -np.inf
         self._before_jump: tuple[float, float] | None = None  # the shift and the last stamp
@@ -32,7 +33,8 @@ class Intake:
         if self._origin is None and acc is not None:
             usable = np.flatnonzero(np.isfinite(time) & _sound(acc))
             self._origin = time.item(usable[0]) if len(usable) else None
-        return self._origin is not None
+        self.has_started = self._origin is not None
+        return self.has_started
 
     def seconds(self, time: Array) -> Seconds:
         is_nanoseconds = type(self._origin) is int

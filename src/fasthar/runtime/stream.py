@@ -14,9 +14,9 @@ from .intake import Intake
 from .model import ModelName, load
 from .timeline import Prediction
 from .voting import Committee
+from .watch import Watch
 
 EARLY_PUSHES = 4096  # of the gyroscope, that are kept until the accelerometer starts
-SLOW_AFTER = 20.0  # seconds without a window, after which a slow source is reported
 
 
 def _triples(values: Any, name: str) -> Floats:
@@ -56,7 +56,6 @@ class Stream:
         abouts = [one.metadata for one in self._models]
         self.classes = abouts[0].classes
         self.delay = max(a.decision.smoothing * a.pipeline.hop / a.pipeline.rate for a in abouts)
-        self._min_rate = max(about.pipeline.min_rate for about in abouts)
         for about in abouts:
             for name in set(about.pipeline.sensors) - {*about.pipeline.optional, "acc", "gyro"}:
                 raise FastharError(f"this model needs {with_article(name)}, which a stream lacks")
@@ -71,7 +70,8 @@ class Stream:
         self._intake = Intake()
         self._early: deque[tuple[Array, Floats]] = deque(maxlen=EARLY_PUSHES)
         self._has_had_gyro = False
-        self._seen: int | None = 0  # samples, until it is clear that they are fast enough
+        pipeline = self._models[0].metadata.pipeline
+        self._watch: Watch | None = Watch(pipeline.min_rate, pipeline.seconds)  # until a prediction
 
     def push(self, time: Any, acc: Any, gyro: Any = None) -> list[Prediction]:
         """Add any number of samples, and return the predictions that they complete.
@@ -97,7 +97,7 @@ class Stream:
         if not len(time):
             return []
         intake = self._intake
-        if acc is not None and self._seen is None:
+        if acc is not None and self._watch is None and intake.has_started:
             seconds = intake.seconds(time)
             predictions = self._engine.push_steady(seconds, acc, gyro)
             if predictions is not None:
@@ -108,10 +108,14 @@ class Stream:
     def _push_anything(
         self, time: Array, acc: Floats | None, gyro: Floats | None
     ) -> list[Prediction]:
-        intake, predictions = self._intake, []
+        intake, watch, predictions = self._intake, self._watch, []
+        if watch and acc is not None:
+            watch.pushed += len(acc)
         if not intake.start(time, acc):
             if gyro is not None and acc is None:
                 self._early.append((time.copy(), gyro.copy()))
+            if watch:
+                self._check_start(watch, predicted=False)
             return []
         if (
             self._needs_gyro
@@ -123,22 +127,18 @@ class Stream:
         self._early.clear()
         for samples in (samples for push in pushes for samples in intake.mend(*push)):
             predictions += self._engine.close() if samples is None else self._engine.push(samples)
-        if acc is not None and self._seen is not None:
-            self._watch_rate(len(time))
+            if watch and samples:
+                watch.see(samples)
+        if watch:
+            self._check_start(watch, bool(predictions))
         return predictions
 
-    def _watch_rate(self, count: int) -> None:
-        self._seen = seen = (self._seen or 0) + count
-        elapsed = self._intake.last
-        if seen > max(elapsed, 1) * self._min_rate and (self._has_had_gyro or not self._needs_gyro):
-            self._seen = None
-        elif elapsed > SLOW_AFTER:
-            self._seen = None
-            warnings.warn(
-                f"samples arrive at {seen / elapsed:.2g} Hz, which is too slow to show gait: there "
-                f"are no predictions under {self._min_rate:g} Hz",
-                stacklevel=4,
-            )
+    def _check_start(self, watch: Watch, predicted: bool) -> None:
+        fault = watch.about_the_units() if predicted else watch.about_the_clock(self._intake.last)
+        if predicted or fault:
+            self._watch = None
+        if fault:
+            warnings.warn(fault, stacklevel=4)
 
     def flush(self) -> list[Prediction]:
         """The predictions still held back. Samples pushed afterwards start new windows."""

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from .. import datasets
+from ..datasets import own
 from ..errors import FastharError
 from . import minutes, windows
 from .examples import Examples
@@ -20,7 +22,12 @@ def gather(
         raise FastharError(
             f"{recipe.name}: [minutes] goes with the extrasensory dataset, and only with it"
         )
-    loaded = {name: datasets.load(name, data) for name in chosen}
+    loaded: dict[str, tuple[Any, ...]] = {}
+    for name in chosen:
+        if name not in datasets.NAMES and Path(name).is_dir():
+            loaded[own.NAME] = (*loaded.get(own.NAME, ()), *own.load(Path(name), lambda note: None))
+        else:
+            loaded[name] = datasets.load(name, data)
     examples: Examples
     if recipe.minutes:
         if stress:

@@ -16,8 +16,6 @@ from .recipe import Recipe
 from .splits import SEED, Split
 from .windows import cut
 
-NAME = "own"
-
 
 def _check_rate(recording: Recording, pipeline: Pipeline) -> None:
     if 0 < recording.acc.rate < pipeline.min_rate:
@@ -33,11 +31,11 @@ def prepare(
     """The recipe `base`, with the folder's activities as its classes, and their windows."""
     trials = own.load(folder, note)
     classes = {trial.spans[0][1]: [trial.spans[0][1]] for trial in trials}
-    data = {"data.datasets": [NAME], "data.classes": classes, "data.weights": {}}
+    data = {"data.datasets": [own.NAME], "data.classes": classes, "data.weights": {}}
     recipe = recipes.load(base, {**data, **changes})
     for trial in trials:
         _check_rate(trial.recording, recipe.pipeline)
-    examples = cut({NAME: trials}, recipe.pipeline, recipe.data)
+    examples = cut({own.NAME: trials}, recipe.pipeline, recipe.data)
     window = f"a whole window of {recipe.pipeline.seconds:g} s"
     for name, count in zip(classes, examples.targets.sum(axis=0), strict=True):
         if not count:

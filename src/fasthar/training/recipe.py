@@ -186,7 +186,7 @@ def _table(name: str | Path, folder: Path = Path(), depth: int = 0) -> dict[str,
         table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
         raise MissingFileError(
-            f"{name}: no such recipe; give a TOML file or one of: {', '.join(shipped_names())}"
+            f"{name}: no such recipe or folder; `fasthar models` lists the shipped recipes"
         ) from error
     except ValueError as error:
         raise FastharError(f"{name}: not a valid TOML file: {error}") from error

@@ -1,0 +1,65 @@
+"""Tables in which a column says which sensor, person or device each row is from."""
+
+import re
+from collections.abc import Iterator
+
+import polars as pl
+
+from ..errors import FastharError
+from .columns import kind_of_file, parts
+from .notes import Notes
+from .tables import Block, Table, Types
+
+SENSOR = r"sensor(type|name|id)?|type|name"
+OWNER = r"(subject|user|person|participant|device|phone)(id|name)?|mac(address)?|uuid"
+MOST = 64  # different values, beyond which a column names no sensors
+
+
+class _Rows(Table):
+    """The rows of a table that have one value in one column."""
+
+    def __init__(self, whole: Table, column: int, value: str) -> None:
+        self._whole, self._column, self._value = whole, column, value
+        self.name, self.stem = f"{whole.name} ({value.replace('/', ' ')})", value.lower()
+        self.header = whole.header
+
+    def sample(self, column: int) -> pl.Series:
+        return self._whole.sample(column)
+
+    def blocks(self, types: Types, notes: Notes) -> Iterator[tuple[Block, float]]:
+        for block, share in self._whole.blocks({**types, self._column: pl.String}, notes):
+            mine = _texts(block.pop(self._column)).eq_missing(self._value)
+            if mine.any():
+                yield {i: cells.filter(mine) for i, cells in block.items()}, share
+
+
+def _texts(cells: pl.Series) -> pl.Series:
+    return cells.cast(pl.String).str.strip_chars()
+
+
+def _values(table: Table, column: int) -> list[str]:
+    found: dict[str, None] = {}
+    for block, _ in table.blocks({column: pl.String}, Notes()):
+        found |= dict.fromkeys(_texts(block[column]).drop_nulls().unique(maintain_order=True))
+        if len(found) > MOST:
+            break
+    return [value for value in found if value not in ("", table.header[column])]
+
+
+def by_sensor(table: Table) -> list[Table]:
+    """A table for each sensor that a column names, or else the table itself."""
+    tables = [table]
+    for column, name in enumerate(table.header):
+        plain = "".join(parts(name)[0])
+        if not re.fullmatch(f"{SENSOR}|{OWNER}", plain):
+            continue
+        values = _values(table, column)
+        if re.fullmatch(SENSOR, plain) and any(map(kind_of_file, values[:MOST])):
+            tables = [_Rows(table, column, value) for value in values if kind_of_file(value)]
+        elif len(values) > 1 and plain not in ("type", "name"):  # those may name activities
+            shown = ", ".join(value[:20] for value in values[:3])
+            raise FastharError(
+                f"its column {name!r} mixes several sources ({shown}): save each one's rows in a "
+                "file of its own, or drop the column if they are one recording"
+            )
+    return tables
