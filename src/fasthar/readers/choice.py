@@ -112,8 +112,12 @@ def choose(export: Export, options: Options) -> Choice:
         if "uncalibrated" not in name.lower():
             notes.add(f"ignored {name}, which {fault}")
 
+    timings: dict[object, stamps.Timing] = {}
+
     def timing(feed: Feed) -> stamps.Timing:
-        return stamps.timing(feed, options.time_unit, rate, notes)
+        if (key := (feed.table, *feed.times)) not in timings:
+            timings[key] = stamps.timing(feed, options.time_unit, rate, notes)
+        return timings[key]
 
     acc_timing, sign = timing(acc), _sign(export, acc, options)
     channels = {}

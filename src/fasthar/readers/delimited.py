@@ -29,6 +29,7 @@ class DelimitedTable(Table):
             next(text.line_blocks(member), None)  # refuses an overlong line by name
         dialect = sniff(start)
         self.header, self._separator, self._skip = dialect.header, dialect.separator, dialect.skip
+        self._samples: dict[int, pl.Series] = {}
         self._lines = start.split("\n")[self._skip :]
 
     @cached_property
@@ -44,8 +45,12 @@ class DelimitedTable(Table):
         return self._head.to_series(column).str.strip_chars()
 
     def sample(self, column: int) -> pl.Series:
-        numbers = typed(self._tidy(self._head.to_series(column), column))
-        return self.raw_sample(column) if numbers.dtype == pl.String else numbers
+        if column not in self._samples:
+            numbers = typed(self._tidy(self._head.to_series(column), column))
+            self._samples[column] = (
+                self.raw_sample(column) if numbers.dtype == pl.String else numbers
+            )
+        return self._samples[column]
 
     def blocks(self, types: Types, notes: Notes) -> Iterator[tuple[Block, float]]:
         skip, previous = self._skip, b""

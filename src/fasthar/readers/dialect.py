@@ -11,7 +11,7 @@ from . import limits
 from .units import canonical
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
-LINES = 200  # that are looked at
+LINES = 100  # that are looked at
 NUMBER = re.compile(r"'?[-+−]?(\d[\d.,'’ \xa0\u202f]{0,40}|[.,]\d{1,40})(e[-+−]?\d+)?|nan", re.I)
 
 
@@ -25,6 +25,8 @@ class Dialect:
 def split(line: str, separator: str) -> list[str]:
     if separator == " ":
         line = " ".join(line.split())
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
@@ -63,8 +65,8 @@ def sniff(text: str) -> Dialect:
     filled = [line for line in lines if line.strip()]
     if not filled:
         raise FastharError("is empty")
-    probe = filled[-20:]
-    found = {s: sum(_numbers(split(line, s)) for line in probe) for s in SEPARATORS}
+    probe = filled[-12:]
+    found = {s: sum(_numbers(split(line, s)) for line in probe if s in line) for s in SEPARATORS}
     separator = max(SEPARATORS[:-1], key=found.__getitem__)
     if found[separator] < min(2 * len(probe), found[" "]):  # spaces also occur within cells
         separator = " "
