@@ -102,7 +102,7 @@ class Lines:
         if not rows:
             return
         samples = {}
-        for kind, (feed, timing, factor, guessed) in self._channels.items():
+        for kind, (feed, timing, factor, guessed, _) in self._channels.items():
             if timing.column is None:
                 cells = pl.Series(np.arange(self._count, self._count + len(rows)))
             else:
