@@ -16,7 +16,9 @@ from fasthar.training import fit, recipe
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "models/README.md", *sorted(ROOT.glob("docs/*.md"))]
 # These need datasets, a model that takes minutes to train, or a server; their flags are checked.
-PARSED_ONLY = re.compile(r"fasthar (train|evaluate|live|bench)|--scheduler|--model|YOUR|recordings/")
+PARSED_ONLY = re.compile(
+    r"fasthar (train|evaluate|live|bench)|--scheduler|--model|YOUR|recordings/"
+)
 
 
 def blocks(page, language):
