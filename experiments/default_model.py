@@ -12,7 +12,7 @@ from fasthar.training.gather import gather
 from fasthar.training.stress import STRESSES
 from fasthar.training.train import sample_inputs
 
-from .measure import MODELS, save
+from .measure import save
 
 KEY = "default-shipped"
 OTHER_MOTION = ("jumping", "dribbling", "cross_trainer")  # which the recipe leaves out
@@ -53,10 +53,10 @@ def _other_motion():
 
 
 def _int8():
+    """Remakes the shipped int8 model from the default one, and scores it."""
     examples = gather(recipe.load("default"), None)
     sample = sample_inputs(examples, np.flatnonzero(examples.labelled), 1024)
-    MODELS.mkdir(parents=True, exist_ok=True)
-    path = MODELS / "default-int8.onnx"
+    path = locate("default").with_name("default-int8.onnx")
     path.write_bytes(quantize.to_int8(locate("default").read_bytes(), sample))
     found = evaluate.evaluate_model(path, None)
     return {key: found[key] for key in ("balanced_accuracy", "file_bytes")}

@@ -6,7 +6,7 @@ import numpy as np
 
 from fasthar.bench import machine
 from fasthar.bench.timing import FULL, interleaved
-from fasthar.runtime.model import load, locate
+from fasthar.runtime.model import load, locate, shipped_names
 
 from .measure import MODELS, save, stored
 
@@ -24,7 +24,8 @@ def _call(path, batch):
 
 def measure():
     """Microseconds for one window. A model that is not at hand keeps its stored figure."""
-    paths = {path.stem: path for path in MODELS.glob("*.onnx")} | {"default": locate("default")}
+    paths = {path.stem: path for path in MODELS.glob("*.onnx")}
+    paths |= {name: locate(name) for name in shipped_names()}
     calls = {key: (_call(path, 1), 1) for key, path in paths.items()}
     for key in {"default", "default-int8", "cnn-autoencoder-plain"} & paths.keys():
         calls[f"{key} in batches"] = _call(paths[key], 32), 32

@@ -10,7 +10,13 @@ import fasthar
 
 assert "site-packages" in fasthar.__file__, fasthar.__file__
 assert not {"torch", "numba", "polars", "matplotlib"} & set(sys.modules)
-for name in ("py.typed", "kernels/_native.pyi", "models/default.onnx", "models/recipes/own.toml"):
+for name in (
+    "py.typed",
+    "kernels/_native.pyi",
+    "models/default.onnx",
+    "models/default-int8.onnx",
+    "models/recipes/own.toml",
+):
     assert (files("fasthar") / name).is_file(), name
 source = Path(__file__).parents[2] / "src/fasthar"
 for path in (path for path in source.rglob("*") if path.suffix in (".py", ".html", ".css", ".js")):

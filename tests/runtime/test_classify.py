@@ -21,8 +21,9 @@ def assert_same(predictions, expected):
         assert values == pytest.approx([getattr(p, name) for p in expected], abs=tolerance)
 
 
-def test_the_simulated_bouts_are_found(motion):
-    bouts = fasthar.classify(recording(*motion)).bouts
+@pytest.mark.parametrize("model", [None, "default-int8"])
+def test_the_simulated_bouts_are_found(motion, model):
+    bouts = fasthar.classify(recording(*motion), model=model).bouts
     assert [bout.activity for bout in bouts] == ["still", "walking", "running"]
     assert bouts[0].end == pytest.approx(15, abs=3)
     assert bouts[-1].start == pytest.approx(40, abs=3)

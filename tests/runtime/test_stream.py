@@ -216,6 +216,7 @@ import sys
 sys.modules.update(dict.fromkeys("polars torch numba scipy typer rich onnx matplotlib".split()))
 import fasthar.simulate
 assert fasthar.Stream().push(*fasthar.simulate.motion())[0].activity == "still"
+assert "numpy.ma" not in sys.modules  # slow to import
 """
     subprocess.run([sys.executable, "-c", program], check=True)
 

@@ -40,6 +40,13 @@ def test_a_folder_of_exports_becomes_a_model(cli, folder, tmp_path, flags):
     )
 
 
+def test_an_int8_model_is_refused_as_a_start(cli, folder, tmp_path):
+    start = ["--fine-tune", "--set", 'fit.start_from="default-int8"']
+    status, _, err = cli("train", folder, "-o", tmp_path / "m.onnx", *QUICK, *start)
+    assert status != 0
+    assert "needs a float model" in err
+
+
 def test_fine_tuning_starts_from_the_default_weights():
     inputs = load().metadata.pipeline.inputs(
         np.random.default_rng(0).normal(5, 3, (4, 6, 200)).astype("f4")

@@ -1,6 +1,8 @@
 """What a whole process costs: its time from start to exit, and its peak resident memory."""
 
+import compileall
 from collections.abc import Mapping
+from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -28,6 +30,8 @@ stream.flush()
 
 def processes(programs: Mapping[str, str], turns: int) -> list[dict[str, Any]]:
     """The medians for each program, run by turns on one core."""
+    # As pip does on installing, and has done for NumPy. An editable install may have no bytecode.
+    compileall.compile_dir(Path(__file__).parents[1], quiet=2)
     runs: dict[str, list[tuple[float, int]]] = {name: [] for name in programs}
     for _ in range(turns):
         for name, program in programs.items():

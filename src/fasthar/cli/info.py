@@ -19,7 +19,7 @@ def kernel_facts() -> dict[str, str]:
 
 
 def info() -> None:
-    """Show the version, the kernels' backend and instruction set, and the shipped model."""
+    """Show the version, the kernels' backend and instruction set, and the shipped models."""
     import onnxruntime
 
     from ..runtime.model import load, locate, shipped_names

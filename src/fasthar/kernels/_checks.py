@@ -17,7 +17,8 @@ FLOAT32, FLOAT64, INT64 = np.dtype(np.float32), np.dtype(np.float64), np.dtype(n
 
 
 def _convert(array: Any, name: str, kinds: str) -> Array:
-    if isinstance(array, np.ma.MaskedArray) and np.ma.is_masked(array):
+    # The first test spares plain arrays the 10 ms that numpy.ma takes to import.
+    if hasattr(array, "mask") and isinstance(array, np.ma.MaskedArray) and np.ma.is_masked(array):
         raise FastharError(f"{name} has masked values: fill them with NaN, or drop them")
     try:
         converted = np.asarray(array)
