@@ -17,7 +17,9 @@ native = Extension(
     include_dirs=["kernels", numpy.get_include()],
     define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
     extra_compile_args=FLAGS,
-    optional=True,  # without a compiler the package still installs, on a slower backend
 )
+(native,) = cythonize([native], build_dir="build", include_path=["kernels"])
+# Without a compiler the package still installs, on a slower backend. cythonize would drop this.
+native.optional = True
 
-setup(ext_modules=cythonize([native], build_dir="build", include_path=["kernels"]))
+setup(ext_modules=[native])
