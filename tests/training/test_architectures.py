@@ -49,10 +49,9 @@ def recording(activity, seconds):
 @pytest.mark.parametrize("name", RECIPES)
 def test_it_learns_and_its_onnx_agrees_with_torch(name, tmp_path):
     epochs = 6 if name.startswith("lstm-cnn") else 12
-    chosen = recipe.load(
-        name,
-        {"data.classes": CLASSES, "fit.epochs": epochs, "fit.batch": 8, "fit.learning_rate": 0.003},
-    )
+    batch = 2 if name.endswith("sandwich") else 8  # its batch norms need the steps to settle
+    fitting = {"fit.epochs": epochs, "fit.batch": batch, "fit.learning_rate": 0.003}
+    chosen = recipe.load(name, {"data.classes": CLASSES} | fitting)
     seconds = 9 * chosen.pipeline.seconds
     data = cut_windows(
         {"x": [Trial("a", recording(c, seconds), ((0, c),)) for c in CLASSES]},

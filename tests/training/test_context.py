@@ -50,11 +50,10 @@ def user(seed, count):
     )
 
 
-@pytest.fixture(scope="module")
-def data(tmp_path_factory):
+def dataset(tmp_path_factory, minutes_of_a):
     home = tmp_path_factory.mktemp("context") / "extrasensory"
     home.mkdir()
-    users = {"A": user(0, 200), "B": user(1, 200), "C": user(2, 200), "SHORT": user(3, 2)}
+    users = {"A": user(0, minutes_of_a), "B": user(1, 200), "C": user(2, 200), "SHORT": user(3, 2)}
     users["C"] = users["C"].with_columns(
         pl.when(pl.int_range(200) >= 50).then(pl.col(GROUPS["watch"]))
     )
@@ -65,6 +64,17 @@ def data(tmp_path_factory):
     for fold, names in enumerate(["A\nABSENT", "B\nSHORT", "GONE"]):
         (home / f"fold_{fold}_test_iphone_uuids.txt").write_text(names)
     return home.parent
+
+
+@pytest.fixture(scope="module")
+def data(tmp_path_factory):
+    return dataset(tmp_path_factory, 200)
+
+
+@pytest.fixture(scope="module")
+def ample(tmp_path_factory):
+    """Enough minutes that the larger networks cannot learn the noise by heart."""
+    return dataset(tmp_path_factory, 1200)
 
 
 def test_the_core_subset_and_the_official_folds_cope_with_absent_users(data):
@@ -144,9 +154,9 @@ def test_the_published_parameter_counts(name, count):
         "sensor-dropout",
     ],
 )
-def test_each_model_of_features_learns_and_exports(data, name):
+def test_each_model_of_features_learns_and_exports(ample, name):
     chosen = recipe.load(f"extrasensory-{name}", SMALL)
-    examples = gather(chosen, data)
+    examples = gather(chosen, ample)
     split = splits.splits(examples, chosen.evaluation)[1]
     content, history = train.train(chosen, examples, split)
     assert all(np.isfinite(list(epoch.values())).all() for epoch in history)
