@@ -21,6 +21,7 @@ SENSORS = {
 }
 # A step longer than this, in seconds, is a gap: about half a step of walking is lost in it.
 MAX_GAP = 0.3
+WILD = 1e4  # in SI units; no sensor reads this much
 
 
 def with_article(sensor: str) -> str:
@@ -45,9 +46,7 @@ class Sensor:
     values: Floats
 
     def __post_init__(self) -> None:
-        values = check.floats(self.values, "a sensor's values", "samples", "3")
-        if values.shape[1] != 3:
-            raise FastharError(f"a sensor's values must have shape (n, 3), not {values.shape}")
+        values = check.vectors(self.values, "a sensor's values")
         time = check.stamps(self.time, len(values))
         if time.dtype.kind != "f":
             raise FastharError(

@@ -120,6 +120,7 @@ def _many(
     from ..cohort import executors
     from ..cohort.folder import ResultFolder
     from ..runtime import results
+    from ..runtime.metadata import UNKNOWN
     from ..runtime.model import opened
 
     store = output and ResultFolder(output, places, order)
@@ -147,7 +148,7 @@ def _many(
                     report(f"note: {name}: {note}")
             progress(done / len(names))
     if store:
-        store.summarise(list(dict.fromkeys([*opened(order.model).metadata.classes, "unknown"])))
+        store.summarise(list(dict.fromkeys([*opened(order.model).metadata.classes, UNKNOWN])))
         report(
             f"{len(places) - failures} classified, {failures} failed; notes are in {store.summary}"
         )

@@ -39,6 +39,14 @@ def floats(array: Any, name: str, *axes: str) -> Floats:
     return array
 
 
+def vectors(array: Any, name: str) -> Floats:
+    """One sensor's samples, as contiguous float32 of shape (n, 3)."""
+    values = floats(array, name, "samples", "3")
+    if values.shape[1] != 3:
+        raise FastharError(f"{name} must have shape (n, 3), not {values.shape}")
+    return values
+
+
 def integers(array: Any, name: str) -> Array:
     """`array` as contiguous int64, of one dimension."""
     if not (type(array) is np.ndarray and array.dtype is INT64 and array.flags.carray):

@@ -12,6 +12,10 @@ from .phone import Phone
 from .recorder import Recorder
 
 
+class FullError(FastharError):
+    """There is no room for another phone."""
+
+
 class Hub:
     """Gives each phone a stream of its own.
 
@@ -36,7 +40,7 @@ class Hub:
 
     def add(self, name: str, source: str) -> Phone:
         if len(self.phones) >= limits.PHONES:
-            raise FastharError(f"the server is full: it takes {limits.PHONES} phones")
+            raise FullError(f"the server is full: it takes {limits.PHONES} phones")
         while name in self.phones:
             name += "'"
         self.phones[name] = Phone(name, source, Stream(self._models), self._emit, self.report)

@@ -10,8 +10,7 @@ import numpy as np
 
 from ..errors import FastharError
 from ..pipeline.track import Track
-from ..recording import Samples
-from ..runtime.intake import WILD
+from ..recording import WILD, Samples
 from ..runtime.stream import Stream
 from ..runtime.timeline import Prediction
 from . import limits

@@ -21,10 +21,6 @@ KINDS = {
 UNSURE_SIGN = "took the acceleration to have the Android sign (for an iPhone, see --sign)"
 
 
-class FullError(FastharError):
-    """There is no room for another phone."""
-
-
 class Session:
     """One recording on the phone, whose messages are put back in order."""
 
@@ -139,7 +135,6 @@ class Receiver:
             if monotonic() - device.phone.heard > limits.FORGET and not device.phone.recorder:
                 self._hub.remove(self._devices.pop(name).phone)
                 return
-        raise FullError(f"the server is full: it takes {limits.PHONES} phones")
 
     def tick(self, now: float) -> None:
         for device in self._devices.values():

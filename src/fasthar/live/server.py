@@ -14,9 +14,9 @@ from aiohttp.typedefs import Handler
 from ..errors import FastharError
 from . import limits
 from .guard import guard
-from .hub import Hub
+from .hub import FullError, Hub
 from .messages import json_object
-from .sensor_logger import FullError, Receiver
+from .sensor_logger import Receiver
 
 HEADERS = {
     "Cache-Control": "no-store",

@@ -8,7 +8,7 @@ import polars as pl
 
 from ..arrays import Array, Floats, Seconds
 from ..errors import FastharError
-from ..recording import MAX_GAP, SENSORS, Recording, Sensor, longest_step
+from ..recording import MAX_GAP, SENSORS, WILD, Recording, Sensor, longest_step
 from .choice import Channel, Choice
 from .clock import Clock
 from .export import Export
@@ -18,7 +18,6 @@ from .options import flag
 from .stamps import MISSING
 from .tables import Block, Table
 
-WILD = 1e4  # in SI units; no sensor reads this much
 HELD_ROWS = 4096  # of a block, that are looked at for repeats
 
 

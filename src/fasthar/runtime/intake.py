@@ -7,10 +7,9 @@ import numpy as np
 
 from ..arrays import Array, Floats, Seconds
 from ..errors import FastharError
-from ..recording import Samples
+from ..recording import WILD, Samples
 
 JUMP = 1.0  # seconds; a longer step back is a new clock, and a shorter one a late sample
-WILD = 1e4  # in SI units; no sensor reads this much
 
 
 def _sound(values: Floats) -> Array:

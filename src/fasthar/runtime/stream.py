@@ -19,13 +19,6 @@ from .watch import Watch
 EARLY_PUSHES = 4096  # of the gyroscope, that are kept until the accelerometer starts
 
 
-def _triples(values: Any, name: str) -> Floats:
-    values = check.floats(values, name, "samples", "3")
-    if values.shape[1] != 3:
-        raise FastharError(f"{name} must have shape (n, 3), not {values.shape}")
-    return values
-
-
 class Stream:
     """Classifies live samples, with the predictions that `classify` gives for all of them.
 
@@ -86,10 +79,10 @@ class Stream:
             gyro: (n, 3) rad/s.
         """
         if acc is not None:
-            acc = _triples(acc, "acc")
+            acc = check.vectors(acc, "acc")
             time = check.stamps(time, len(acc))
         if gyro is not None:
-            gyro = _triples(gyro, "gyro")
+            gyro = check.vectors(gyro, "gyro")
             time = check.stamps(time, len(gyro))
             self._has_had_gyro = True
         elif acc is None:
