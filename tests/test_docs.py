@@ -57,3 +57,10 @@ def test_the_links_lead_somewhere(page):
         if anchor:
             titles = re.findall("^#+ (.*)", path.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w-]", "", t.lower().replace(" ", "-")) for t in titles]
+
+
+def test_the_pages_that_the_source_names_exist():
+    texts = (path.read_text() for path in ROOT.glob("src/**/*.py"))
+    named = {page for text in texts for page in re.findall(r"docs/\w+\.md", text)}
+    assert named
+    assert [page for page in named if not (ROOT / page).is_file()] == []

@@ -19,7 +19,7 @@ def load(paths: Sequence[Path]) -> Iterator[Trial]:
 SOURCE = Source(
     "Phones in hands, bags and pockets, from six repositories",
     "MIT, CC BY 4.0, Apache-2.0",
-    "the repositories in models/NOTICE, converted as docs/datasets.md describes",
+    "the repositories in models/NOTICE, converted as docs/training.md describes",
     "INDEX.csv",
     14,
     load,
