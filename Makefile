@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-BUILD_INPUTS = pyproject.toml setup.py $(wildcard kernels/*)
+BUILD_INPUTS = pyproject.toml setup.py $(wildcard kernels/*.h kernels/*/*)
 
 .PHONY: packages results sanitize aarch64 demo test lint bench performance clean
 

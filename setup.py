@@ -1,25 +1,47 @@
-"""Builds the compiled kernels. Everything else is in pyproject.toml."""
+"""Builds the compiled modules and lists the packages. Everything else is in pyproject.toml."""
 
 from glob import glob
 
 import numpy
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 
 # No -march and no -ffast-math: the instruction set is chosen at run time, and NaN must survive.
 # Without contraction, every compiler and instruction set rounds `resample` alike.
 FLAGS = ["-O3", "-ffp-contract=off", "-fno-math-errno", "-g0"]
 
-native = Extension(
-    "fasthar.kernels._native",
-    sources=["kernels/native.pyx", *sorted(glob("kernels/isa_*.c"))],
-    depends=sorted(glob("kernels/*.h") + glob("kernels/*.pxi")),
-    include_dirs=["kernels", numpy.get_include()],
-    define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
-    extra_compile_args=FLAGS,
-)
-(native,) = cythonize([native], build_dir="build", include_path=["kernels"])
-# Without a compiler the package still installs, on a slower backend. cythonize would drop this.
-native.optional = True
+# Each module: its file in kernels/bindings, and the folders of kernels/ that it is built from.
+MODULES = {
+    "fasthar.kernels._native": ("native", ["loops"]),
+    "fasthar.runtime._engine": ("engine", ["engine", "loops"]),
+    "fasthar.readers._scan": ("scan", ["scan"]),
+}
 
-setup(ext_modules=[native])
+
+def extension(name: str, binding: str, folders: list[str]) -> Extension:
+    paths = [f"kernels/{folder}" for folder in folders]
+    module = Extension(
+        name,
+        sources=[f"kernels/bindings/{binding}.pyx", *sorted(glob(f"{paths[0]}/*.c"))],
+        depends=sorted(file for path in paths for file in glob(f"{path}/*.h"))
+        + glob("kernels/*.h"),
+        include_dirs=["kernels", *paths, numpy.get_include()],
+        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+        extra_compile_args=FLAGS,
+    )
+    (module,) = cythonize(
+        [module], build_dir="build", include_path=["kernels/bindings"], quiet=True
+    )
+    # Without a compiler the package still installs, on slower code. cythonize would drop this.
+    module.optional = True
+    return module
+
+
+setup(
+    packages=[*find_packages("src"), "fasthar.models"],
+    ext_modules=[
+        extension(name, *parts)
+        for name, parts in MODULES.items()
+        if glob(f"kernels/bindings/{parts[0]}.pyx")
+    ],
+)

@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 from fasthar import kernels, simulate
 from fasthar.pipeline import Pipeline
 from fasthar.training import augment, physics, recipe
+from fasthar.training.augment_settings import Augment
 from fasthar.training.gather import gather
-from fasthar.training.recipe import Augment
 from fasthar.training.sampling import Sampler
 
 PIPELINE = Pipeline(length=200, hop=50, optional=("gyro",))

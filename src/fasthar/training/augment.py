@@ -13,7 +13,7 @@ from ..arrays import Array, Floats
 from ..pipeline import Pipeline
 from ..recording import GRAVITY
 from . import physics
-from .recipe import Augment
+from .augment_settings import Augment
 
 CYCLING = "cycling"  # the label that road vibration and coasting apply to
 GAIT_HZ = (1.3, 3.3)  # steps per second

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, Floats
 from ..datasets import SAME_PEOPLE
-from .recipe import Augment
+from .augment_settings import Augment
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,9 @@ from ..pipeline import Gridder, Pipeline, Rows
 from ..pipeline.windower import fill_holes
 from ..recording import SENSORS, Recording, between_breaks
 from . import augment
+from .augment_settings import Augment
 from .examples import Examples
-from .recipe import Augment, Data
+from .recipe import Data
 
 
 @dataclass(frozen=True, eq=False)

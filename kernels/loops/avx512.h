@@ -1,7 +1,7 @@
-/* Sixteen lanes, with AVX-512. isa_baseline.c says what each primitive does. */
+/* Sixteen lanes, with AVX-512. baseline.h says what each primitive does.
+   What follows this file is compiled for these instructions, up to target_end.h. */
 #include "common.h"
 
-#ifdef __x86_64__
 #include <immintrin.h>
 
 #ifdef __clang__
@@ -67,20 +67,3 @@ INLINE int append(unsigned bits, int64_t sample, doubles weights, int64_t *befor
     _mm256_storeu_ps(weight, _mm256_maskz_compress_ps(bits, _mm512_cvtpd_ps(weights)));
     return __builtin_popcount(bits);
 }
-
-#include "loops.h"
-
-#ifdef __clang__
-#pragma clang attribute pop
-#else
-#pragma GCC pop_options
-#endif
-
-const Isa *fasthar_avx512(void) {
-    const int usable = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-                       __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
-    return usable ? &LOOPS : NULL;
-}
-#else
-const Isa *fasthar_avx512(void) { return NULL; }
-#endif

@@ -92,7 +92,3 @@ INLINE int append(unsigned bits, int64_t sample, doubles weights, int64_t *befor
     weight[second] = (float)weights[1];
     return second + (bits >> 1);
 }
-
-#include "loops.h"
-
-const Isa *fasthar_baseline(void) { return &LOOPS; }

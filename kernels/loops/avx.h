@@ -1,4 +1,4 @@
-/* The primitives that AVX2 and AVX-512 share. isa_baseline.c says what each one does. */
+/* The primitives that AVX2 and AVX-512 share. baseline.h says what each one does. */
 enum { ROW = 8 };
 typedef __m256 row;
 

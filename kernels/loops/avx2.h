@@ -1,7 +1,7 @@
-/* Eight lanes, with AVX2 and FMA. isa_baseline.c says what each primitive does. */
+/* Eight lanes, with AVX2 and FMA. baseline.h says what each primitive does.
+   What follows this file is compiled for these instructions, up to target_end.h. */
 #include "common.h"
 
-#ifdef __x86_64__
 #include <immintrin.h>
 
 #ifdef __clang__
@@ -87,18 +87,3 @@ INLINE int append(unsigned bits, int64_t sample, doubles weights, int64_t *befor
     _mm_storeu_ps(weight, _mm_permutevar_ps(_mm256_cvtpd_ps(weights), lanes));
     return __builtin_popcount(bits);
 }
-
-#include "loops.h"
-
-#ifdef __clang__
-#pragma clang attribute pop
-#else
-#pragma GCC pop_options
-#endif
-
-const Isa *fasthar_avx2(void) {
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? &LOOPS : NULL;
-}
-#else
-const Isa *fasthar_avx2(void) { return NULL; }
-#endif
