@@ -19,13 +19,12 @@ MODULES = {
 
 
 def extension(name: str, binding: str, folders: list[str]) -> Extension:
-    paths = [f"kernels/{folder}" for folder in folders]
+    paths = [*(f"kernels/{folder}" for folder in folders), "kernels"]
     module = Extension(
         name,
         sources=[f"kernels/bindings/{binding}.pyx", *sorted(glob(f"{paths[0]}/*.c"))],
-        depends=sorted(file for path in paths for file in glob(f"{path}/*.h"))
-        + glob("kernels/*.h"),
-        include_dirs=["kernels", *paths, numpy.get_include()],
+        depends=sorted(file for path in paths for file in glob(f"{path}/*.h")),
+        include_dirs=[*paths, numpy.get_include()],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
         extra_compile_args=FLAGS,
     )
