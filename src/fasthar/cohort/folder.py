@@ -13,29 +13,12 @@ import polars as pl
 from .. import __version__
 from ..errors import FastharError
 from ..files import replacing
-from ..readers.discovery import recordings
+from ..paths import protect
 from ..runtime import results
 from ..text import printable
-from .safety import is_result, protect
 from .work import Order, Outcome
 
 SUMMARY, RECEIPTS = "summary", ".receipts"
-
-
-def expand(paths: Sequence[str]) -> dict[str, Path]:
-    """Each recording that the paths hold, and its place relative to the path that named it."""
-    found: dict[str, tuple[str, Path]] = {}
-    for given in paths:
-        inside = [] if given == "-" or not os.path.isdir(given) else list(recordings(Path(given)))
-        inside = [path for path in inside if not is_result(path)]
-        if inside in ([], [Path(given)]):
-            found.setdefault(
-                os.path.abspath(given), (given, Path(Path(os.path.abspath(given)).name))
-            )
-            continue
-        for path in inside:
-            found.setdefault(os.path.abspath(path), (str(path), path.relative_to(given)))
-    return dict(found.values())
 
 
 def result_names(places: dict[str, Path]) -> dict[str, str]:
