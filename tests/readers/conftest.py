@@ -2,7 +2,7 @@ import pytest
 from samples import write
 
 import fasthar
-from fasthar.readers import members
+from fasthar.readers.containers import members
 
 
 @pytest.fixture(params=["whole", "in blocks"])

@@ -148,7 +148,7 @@ def test_reversed_or_shuffled_rows_are_refused(read, order):
 
 def test_a_long_file_in_chunks_gives_the_predictions_of_the_whole(csv_file, monkeypatch):
     whole = fasthar.classify(fasthar.read(csv_file))
-    monkeypatch.setattr(fasthar.readers.members, "BLOCK", 20_000)
+    monkeypatch.setattr(fasthar.readers.containers.members, "BLOCK", 20_000)
     chunks = list(fasthar.readers.read_chunks(csv_file, fasthar.readers.Options()))
     assert max(len(chunk.acc) for chunk in chunks) < 1000
     chunked = fasthar.classify(csv_file)

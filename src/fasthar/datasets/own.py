@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ..errors import FastharError
 from ..readers import read
+from ..readers.containers import is_hidden
 from ..readers.discovery import recordings
-from ..readers.members import is_hidden
 from .base import Trial
 
 NAME = "own"  # as a dataset

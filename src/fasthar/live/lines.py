@@ -10,11 +10,11 @@ import polars as pl
 
 from ..errors import FastharError
 from ..readers import Options, naming_faults
-from ..readers.choice import Channel, choose
 from ..readers.detect import detect
-from ..readers.inference import FASTEST_TURN
-from ..readers.stamps import MISSING
-from ..readers.tables import as_numbers
+from ..readers.formats.tables import as_numbers
+from ..readers.meaning.choice import Channel, choose
+from ..readers.meaning.inference import FASTEST_TURN
+from ..readers.meaning.stamps import MISSING
 from . import limits
 from .gravity import GravityAdder
 from .phone import Phone

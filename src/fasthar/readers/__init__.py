@@ -1,6 +1,6 @@
 """Reading users' files, arrays and frames into a `Recording`.
 
-    source -> members -> tables -> feeds -> (an app's amendments) -> choice -> chunks
+    containers -> formats -> meaning (to which apps add) -> repair
 
 docs/recordings.md lists the formats, the inferences, the repairs and the limits.
 """
@@ -16,12 +16,14 @@ import polars as pl
 
 from ..errors import FastharError
 from ..recording import Recording, concatenate
-from .assemble import assemble
-from .choice import choose
+from .apps.sensor_logger import choose_sensor_logger_sensors
 from .detect import detect
+from .errors import NoMotionError
+from .meaning.choice import choose
 from .options import Options
+from .repair.assemble import assemble
 
-__all__ = ["Options", "read", "read_chunks"]
+__all__ = ["NoMotionError", "Options", "choose_sensor_logger_sensors", "read", "read_chunks"]
 
 # What a damaged file can raise from inside the libraries that unpack and parse it.
 DAMAGE = (

@@ -11,13 +11,17 @@ from typing import Any
 import polars as pl
 
 from ..errors import FastharError
-from . import columns, documents, limits, long_format, members, text
+from . import limits
 from .apps import APPS, edge_impulse
-from .delimited import DelimitedTable
+from .containers import members, text
+from .containers.members import Member
+from .errors import NoMotionError, several
 from .export import Export
-from .members import Member
+from .formats import documents, long_format
+from .formats.delimited import DelimitedTable
+from .formats.tables import Table, in_memory
+from .meaning import columns
 from .options import Options, flag
-from .tables import Table, in_memory
 
 MOTION = ("acc", "linear", "")
 REFUSED = {
@@ -25,10 +29,6 @@ REFUSED = {
     "with writetimetable(Acceleration, 'acc.csv') and the same for AngularVelocity as gyro.csv",
     b"SQLite format": "is an SQLite database: export the recording as zipped CSV or JSON",
 }
-
-
-class SeveralRecordingsError(FastharError):
-    """A folder or zip that holds more than one recording."""
 
 
 def detect(source: Any, options: Options, cleanup: ExitStack) -> Export:
@@ -93,11 +93,6 @@ def _search(files: list[Member], options: Options, cleanup: ExitStack, depth: in
     return found.popitem()[1] if found else export
 
 
-def several(names: list[str]) -> FastharError:
-    shown = ", ".join(names[:3]) + (", ..." if len(names) > 3 else "")
-    return SeveralRecordingsError(f"holds several recordings ({shown}): name one of them")
-
-
 def _table(member: Member, container: str, cleanup: ExitStack) -> Table:
     return documents.parquet(member, cleanup) if container == "parquet" else DelimitedTable(member)
 
@@ -139,6 +134,13 @@ def _wanders(cells: pl.Series) -> bool:
     return len(steps) > 20 and min((steps < 0).sum(), (steps > 0).sum()) > len(steps) / 5
 
 
+def _could_be_motion(table: Table) -> bool:
+    """Whether three columns hold numbers, some negative as a sensor's are and ages are not."""
+    cells = (table.sample(column) for column in range(len(table.header)))
+    numbers = [one.cast(pl.Float64) for one in cells if one.dtype.is_numeric()]
+    return len(numbers) >= 3 and any((one < 0).any() for one in numbers)
+
+
 def _add_table(export: Export, table: Table, options: Options, alone: bool) -> None:
     """Add a table's feeds. One that is `alone` must have some, and may go without a header."""
     width = len(table.header)
@@ -164,7 +166,7 @@ def _add_table(export: Export, table: Table, options: Options, alone: bool) -> N
         if feeds and (tables := long_format.by_sensor(table)) != [table]:
             feeds = [feed for one in tables for feed in columns.recognise(one)]
     if alone and all(feed.kind == "other" for feed in feeds):
-        raise FastharError(
+        raise (FastharError if feeds or _could_be_motion(table) else NoMotionError)(
             f"has no accelerometer columns that fasthar recognises among {columns.summary(table)}: "
             f"name them with {flag('columns')}"
         )

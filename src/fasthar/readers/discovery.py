@@ -6,9 +6,10 @@ from pathlib import Path
 
 from ..errors import FastharError
 from . import DAMAGE
-from .columns import kind_of_file
-from .detect import MOTION, SeveralRecordingsError, detect
-from .members import is_hidden
+from .containers.members import is_hidden
+from .detect import MOTION, detect
+from .errors import SeveralRecordingsError
+from .meaning.columns import kind_of_file
 from .options import Options
 
 ENDINGS = {".csv", ".tsv", ".gz", ".zip", ".json", ".parquet", ".xls", ".xlsx", ".mat"}

@@ -4,9 +4,9 @@ import csv
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from . import text
-from .columns import Feed
-from .members import Member
+from .containers import text
+from .containers.members import Member
+from .meaning.columns import Feed
 from .notes import Notes
 
 

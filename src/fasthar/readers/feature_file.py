@@ -9,8 +9,9 @@ import polars as pl
 from ..arrays import Array, Floats
 from ..errors import FastharError
 from ..pipeline.minutes import COLUMNS, GROUPS
-from . import members, naming_faults
-from .delimited import DelimitedTable
+from . import naming_faults
+from .containers import members
+from .formats.delimited import DelimitedTable
 from .notes import Notes
 
 

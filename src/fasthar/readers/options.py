@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from ..errors import FastharError
-from .units import ACC_UNITS, GYRO_UNITS, TIME_UNITS, canonical
+from .meaning.units import ACC_UNITS, GYRO_UNITS, TIME_UNITS, canonical
 
 
 def flag(option: str) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import FastharError
 from ..export import Export
-from ..tables import Table, in_memory
+from ..formats.tables import Table, in_memory
 
 NAME = "Edge Impulse"
 

@@ -4,8 +4,8 @@ import re
 from datetime import UTC, datetime
 from itertools import pairwise
 
-from ..columns import kind_of_file
 from ..export import Export
+from ..meaning.columns import kind_of_file
 
 AXIS = r"((linear )?acceleration |gyroscope |gravity |magnetic field )?[xyz] \(.+\)"
 OWN_NAMES = (

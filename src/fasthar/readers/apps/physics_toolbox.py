@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..columns import parts
 from ..export import Export
-from ..inference import first_rows, gravity_unit, measure
+from ..meaning.columns import parts
+from ..meaning.inference import first_rows, gravity_unit, measure
 
 
 def amend(export: Export) -> bool:

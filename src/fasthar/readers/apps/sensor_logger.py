@@ -1,8 +1,10 @@
 """Sensor Logger: a table for each sensor, in which "Accelerometer" is without gravity."""
 
-from ..columns import Feed
+from collections.abc import Iterable
+
 from ..export import Export
-from ..inference import gravity_unit, measure
+from ..meaning.columns import Feed
+from ..meaning.inference import gravity_unit, measure
 
 # The kind of each of the app's tables, and its rank. Acceleration with gravity added back ranks
 # 1, between these; the uncalibrated sensors come last because they carry a bias.
@@ -16,6 +18,37 @@ TABLES = {
     "magnetometer": ("mag", 0),
 }
 UNITS = {"gyro": "rad/s", "mag": "uT"}
+# The ways to each result, best first. The uncalibrated sensors carry a bias.
+ACCELERATIONS = (
+    {"acc": "totalacceleration"},
+    {"linear": "accelerometer", "gravity": "gravity"},
+    {"acc": "accelerometeruncalibrated"},
+    {"linear": "accelerometer"},
+)
+GYROSCOPES = ({"gyro": "gyroscope"}, {"gyro": "gyroscopeuncalibrated"})
+WRIST_MOTION = dict.fromkeys(("linear", "gravity", "gyro"), "wristmotion")
+
+
+def choose_sensor_logger_sensors(names: Iterable[str]) -> dict[str, str]:
+    """Which of the app's sensors to read, from the names of its files or pushed readings.
+
+    Returns:
+        The name, as it was given, for each of "acc" (with gravity), or "linear" and perhaps
+        "gravity" to add to it; and for "gyro". All are the phone's, or else all are the watch's.
+        An Apple Watch has all three in one sensor. Empty if none is an accelerometer.
+    """
+    given = {name.lower().replace(" ", ""): name for name in names}
+
+    def first(ways: Iterable[dict[str, str]], device: str) -> dict[str, str]:
+        for way in ways:
+            if all(device + name in given for name in way.values()):
+                return {kind: given[device + name] for kind, name in way.items()}
+        return {}
+
+    for device in ("", "watch"):
+        if acceleration := first(ACCELERATIONS, device):
+            return acceleration | first(GYROSCOPES, device)
+    return first([WRIST_MOTION], "")
 
 
 def amend(export: Export) -> bool:

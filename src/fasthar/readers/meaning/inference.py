@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ..arrays import Floats
-from ..errors import FastharError
-from ..recording import GRAVITY
+from ...arrays import Floats
+from ...errors import FastharError
+from ...recording import GRAVITY
+from ..formats.tables import Table
+from ..notes import Notes
+from ..options import flag
 from .columns import Feed
-from .notes import Notes
-from .options import flag
-from .tables import Table
 from .units import ACC_UNITS, GYRO_UNITS, USUAL_ACC_UNITS
 
 ROWS = 8192  # that are judged, at most

@@ -3,8 +3,8 @@
 import codecs
 from collections.abc import Iterator
 
-from ..errors import FastharError
-from . import limits
+from ...errors import FastharError
+from .. import limits
 from .members import Member
 
 MARKS = {

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..errors import FastharError
-from ..recording import SENSORS
+from ...errors import FastharError
+from ...recording import SENSORS
+from ..errors import several
+from ..export import Export
+from ..options import Options
 from . import inference, stamps
 from .columns import Feed, kind_of_file
-from .detect import several
-from .export import Export
-from .options import Options
 from .units import GYRO_UNITS
 
 PAIR = "give a folder that holds it with its accelerometer's file"

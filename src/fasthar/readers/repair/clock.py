@@ -5,9 +5,9 @@ from typing import SupportsInt
 
 import numpy as np
 
-from ..arrays import Array, Floats
-from ..errors import FastharError
-from .notes import Notes
+from ...arrays import Array, Floats
+from ...errors import FastharError
+from ..notes import Notes
 
 SECOND = 10**9
 STRAY_ROWS = 3  # a run of this many rows or fewer, cut off by jumps, is not part of the recording

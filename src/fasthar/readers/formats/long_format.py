@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ..errors import FastharError
-from .columns import kind_of_file, parts
-from .notes import Notes
+from ...errors import FastharError
+from ..meaning.columns import kind_of_file, parts
+from ..notes import Notes
 from .tables import Block, Table, Types
 
 SENSOR = r"sensor(type|name|id)?|type|name"

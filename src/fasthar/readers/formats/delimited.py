@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from ..errors import FastharError
-from . import text
+from ...errors import FastharError
+from ..containers import text
+from ..containers.members import HEAD, Member
+from ..notes import Notes
 from .dialect import LINES, decimal_marks, sniff, split
-from .members import HEAD, Member
-from .notes import Notes
 from .tables import Block, Table, Types, as_numbers, typed
 
 # What people and programs write for "no value".

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..errors import FastharError
-from . import limits, text
-from .members import Member
+from ...errors import FastharError
+from .. import limits
+from ..containers import text
+from ..containers.members import Member
 from .tables import FrameTable, Table
 
 

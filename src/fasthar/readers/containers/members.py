@@ -17,8 +17,8 @@ from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from ..errors import FastharError, MissingFileError
-from . import limits
+from ...errors import FastharError, MissingFileError
+from .. import limits
 
 BLOCK = 2 << 20  # bytes read at a time
 HEAD = 1 << 16

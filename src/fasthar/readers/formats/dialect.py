@@ -6,9 +6,10 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from ..errors import FastharError
-from . import limits
-from .units import canonical
+from ...errors import FastharError
+from .. import limits
+from ..errors import NoMotionError
+from ..meaning.units import canonical
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 LINES = 100  # that are looked at
@@ -74,9 +75,9 @@ def sniff(text: str) -> Dialect:
     data = [i for i, cells in enumerate(rows) if _numbers(cells) >= 3]
     if not data:
         only_header = len(filled) == 1 and any(len(split(filled[0], s)) > 2 for s in "\t;,")
-        raise FastharError(
-            "has a header but no samples" if only_header else "holds no table of numbers"
-        )
+        if only_header:
+            raise FastharError("has a header but no samples")
+        raise NoMotionError("holds no table of numbers")
     width = Counter(len(rows[i]) for i in data).most_common(1)[0][0]
     if width > limits.COLUMNS:
         raise FastharError(f"has {width} columns, over the limit of {limits.COLUMNS}")

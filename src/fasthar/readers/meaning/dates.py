@@ -5,9 +5,9 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import polars as pl
 
-from ..errors import FastharError
-from .notes import Notes
-from .options import flag
+from ...errors import FastharError
+from ..notes import Notes
+from ..options import flag
 
 SECOND, DAY = 10**9, 86_400 * 10**9
 UNIX = datetime(1970, 1, 1)

@@ -3,7 +3,7 @@
 import math
 import re
 
-from ..recording import GRAVITY
+from ...recording import GRAVITY
 
 TIME_UNITS: dict[str, float] = {
     "s": 10**9,

@@ -7,16 +7,16 @@ from datetime import UTC, datetime
 import numpy as np
 import polars as pl
 
-from ..arrays import Array
-from ..errors import FastharError
+from ...arrays import Array
+from ...errors import FastharError
+from ..formats.delimited import DelimitedTable
+from ..formats.tables import Table
+from ..notes import Notes
+from ..options import flag
 from . import columns
 from .columns import Feed
 from .dates import DateReader
-from .delimited import DelimitedTable
 from .inference import measure
-from .notes import Notes
-from .options import flag
-from .tables import Table
 from .units import TIME_UNITS, USUAL_TIME_UNITS
 
 MISSING = np.iinfo(np.int64).min

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from ..errors import FastharError
-from .options import flag
-from .tables import Table
+from ...errors import FastharError
+from ..formats.tables import Table
+from ..options import flag
 from .units import ACC_UNITS, GYRO_UNITS, TIME_UNITS, USUAL_TIME_UNITS, canonical
 
 # The first pattern found in a name gives its kind. "linear" is acceleration without gravity.

@@ -6,17 +6,17 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
-from ..arrays import Array, Floats, Seconds
-from ..errors import FastharError
-from ..recording import MAX_GAP, SENSORS, WILD, Recording, Sensor, longest_step
-from .choice import Channel, Choice
+from ...arrays import Array, Floats, Seconds
+from ...errors import FastharError
+from ...recording import MAX_GAP, SENSORS, WILD, Recording, Sensor, longest_step
+from ..export import Export
+from ..formats.tables import Block, Table
+from ..meaning.choice import Channel, Choice
+from ..meaning.inference import FASTEST_TURN, NO_VALUE
+from ..meaning.stamps import MISSING
+from ..notes import Notes
+from ..options import flag
 from .clock import Clock
-from .export import Export
-from .inference import FASTEST_TURN, NO_VALUE
-from .notes import Notes
-from .options import flag
-from .stamps import MISSING
-from .tables import Block, Table
 
 HELD_ROWS = 4096  # of a block, that are looked at for repeats
 

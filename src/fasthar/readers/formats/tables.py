@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..errors import FastharError
-from .notes import Notes
+from ...errors import FastharError
+from ..notes import Notes
 
 ROWS = 1 << 16  # in a block of a table that is not text
 Types = Mapping[int, type[pl.DataType]]
