@@ -2,15 +2,19 @@
 
 import json
 import zlib
-from dataclasses import asdict, dataclass, field
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from ..errors import FastharError
 from ..pipeline import Pipeline
 from ..pipeline.minutes import Minutes
 from ..settings import SettingError, build, ensure
+from .decoder import MAX_STATES, Decoder, FixedLagDecoder
+from .smoothing import Smoother
 
-FORMAT = 1
+FORMAT = 2  # which added the decoder
+MAX_LAG_SECONDS = 3.0
 KEY = "fasthar"
 SEAL_KEY = "fasthar.crc32"
 UNKNOWN = "unknown"
@@ -20,14 +24,36 @@ UNKNOWN = "unknown"
 class Decision:
     """How a network's probabilities become predictions."""
 
-    smoothing: int = 0  # windows on each side that have a say
+    smoothing: int = 0  # windows on each side of a moving average
     min_confidence: float = 0.0  # below this the activity is unknown
     threshold: float = 0.5  # from which each of several labels holds
+    decoder: Decoder | None = None  # in place of the moving average
 
     def __post_init__(self) -> None:
         ensure(0 <= self.smoothing <= 100, "smoothing", "must be from 0 to 100")
         for key in ("min_confidence", "threshold"):
             ensure(0 <= getattr(self, key) <= 1, key, "must be from 0 to 1")
+        ensure(not (self.decoder and self.smoothing), "smoothing", "must be 0 with a decoder")
+
+    @property
+    def lag(self) -> int:
+        """The windows that are held back."""
+        return self.decoder.lag if self.decoder else self.smoothing
+
+    def new_decoder(self, classes: Sequence[str]) -> FixedLagDecoder | Smoother:
+        if self.decoder:
+            return FixedLagDecoder(self.decoder.tables(classes))
+        return Smoother(self.smoothing, len(classes))
+
+    def within_limits(self, classes: Sequence[str], pipeline: Pipeline) -> "Decision":
+        """The nearest that a model may have, for a recipe that inherits its decoder: a shorter lag
+        for a long hop, and a moving average for very many classes."""
+        if not self.decoder:
+            return self
+        lag = min(self.lag, int(MAX_LAG_SECONDS * pipeline.rate / pipeline.hop + 1e-9))
+        if len(self.decoder.reported(classes)) > MAX_STATES:
+            return replace(self, smoothing=lag, decoder=None)
+        return replace(self, decoder=replace(self.decoder, lag=lag))
 
 
 @dataclass(frozen=True)
@@ -39,11 +65,25 @@ class Metadata:
     multi_label: bool = False
     provenance: dict[str, Any] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        if self.decision.decoder:
+            ensure(self.classes, "classes", "must not be empty")
+            ensure(not self.multi_label, "decision.decoder", "does not suit several labels")
+            ensure(
+                self.decision == self.decision.within_limits(self.classes, self.pipeline),
+                "decision.decoder",
+                f"may have at most {MAX_STATES} states and a lag of {MAX_LAG_SECONDS:g} s",
+            )
+
     def shapes(self) -> dict[str, tuple[int, ...]]:
         return (self.minutes or self.pipeline).shapes()
 
     def to_json(self) -> str:
-        return json.dumps({"format": FORMAT, **asdict(self)})
+        """In the oldest format that can hold it, so that as many versions as possible open it."""
+        table = asdict(self)
+        if not self.decision.decoder:
+            del table["decision"]["decoder"]
+        return json.dumps({"format": FORMAT if self.decision.decoder else 1, **table})
 
     @classmethod
     def from_json(cls, text: str) -> "Metadata":
