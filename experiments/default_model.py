@@ -6,10 +6,11 @@ import numpy as np
 
 import fasthar
 from fasthar import datasets
+from fasthar.evaluation import protocols
+from fasthar.evaluation.stress import STRESSES
 from fasthar.runtime.model import load, locate
-from fasthar.training import evaluate, quantize, recipe
-from fasthar.training.gather import gather
-from fasthar.training.stress import STRESSES
+from fasthar.training import quantize, recipe
+from fasthar.training.examples.gather import gather
 from fasthar.training.train import sample_inputs
 
 from .measure import save
@@ -58,12 +59,12 @@ def _int8():
     sample = sample_inputs(examples, np.flatnonzero(examples.labelled), 1024)
     path = locate("default").with_name("default-int8.onnx")
     path.write_bytes(quantize.to_int8(locate("default").read_bytes(), sample))
-    found = evaluate.evaluate_model(path, None)
+    found = protocols.evaluate_model(path, None)
     return {key: found[key] for key in ("balanced_accuracy", "file_bytes")}
 
 
 def measure():
-    found = evaluate.evaluate_model(locate("default"), None, stresses=list(STRESSES))
+    found = protocols.evaluate_model(locate("default"), None, stresses=list(STRESSES))
     assert not any(name.startswith("uci_") for name in load().metadata.provenance["people"])
     del found["latency"]
     save(KEY, found | {"exports": _exports(), "other_motion": _other_motion(), "int8": _int8()})

@@ -6,8 +6,9 @@ import sys
 import time
 from pathlib import Path
 
+from fasthar.evaluation import protocols
 from fasthar.files import replacing
-from fasthar.training import evaluate, recipe
+from fasthar.training import recipe
 
 ROOT = Path(__file__).parents[1]
 RESULTS, MODELS = ROOT / "models/results", ROOT / "build/results"
@@ -43,10 +44,10 @@ def measure(row):
     start, model = time.perf_counter(), MODELS / f"{row.key}.onnx"
     MODELS.mkdir(parents=True, exist_ok=True)
     chosen = recipe.load(row.recipe, row.changes)
-    result = evaluate.evaluate_recipe(chosen, None, row.seeds, row.stresses, keep=model)
+    result = protocols.evaluate_recipe(chosen, None, row.seeds, row.stresses, keep=model)
     if row.also_on:
-        other = evaluate.evaluate_model(model, None, [row.also_on])
-        result["also_on"] = {key: other[key] for key in ("datasets", *evaluate.HEADLINES)}
+        other = protocols.evaluate_model(model, None, [row.also_on])
+        result["also_on"] = {key: other[key] for key in ("datasets", *protocols.HEADLINES)}
     dropped = DROPPED if row.group == "default" else (*DROPPED, "folds", "positions")
     save(row.key, {key: value for key, value in result.items() if key not in dropped})
     figures = f"accuracy {result['accuracy']:.4f}, balanced {result['balanced_accuracy']:.4f}"

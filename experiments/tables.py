@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from benches.report.page import ABSENT, markdown
-from fasthar.training.significance import compare
+from fasthar.evaluation.significance import compare
 
 from . import default_model, latency, plan
 from .measure import stored

@@ -5,7 +5,7 @@ from scipy.io import savemat
 
 from fasthar import FastharError, datasets
 from fasthar.training import recipe
-from fasthar.training.gather import gather
+from fasthar.training.examples.gather import gather
 
 G = 9.80665
 

@@ -10,11 +10,12 @@ from sklearn.svm import SVC
 import fasthar
 from fasthar import FastharError, Recording, Sensor, simulate
 from fasthar.datasets.base import Trial
+from fasthar.evaluation import scoring
 from fasthar.nets import classical
 from fasthar.runtime.model import Model
-from fasthar.training import fit, recipe, scoring, train
-from fasthar.training.splits import Split
-from fasthar.training.windows import cut as cut_windows
+from fasthar.training import fit, recipe, train
+from fasthar.training.examples import Split
+from fasthar.training.examples.windows import cut as cut_windows
 
 RECIPES = [
     "cnn-autoencoder",

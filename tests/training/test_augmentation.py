@@ -9,7 +9,7 @@ from fasthar import kernels, simulate
 from fasthar.pipeline import Pipeline
 from fasthar.training import augment, physics, recipe
 from fasthar.training.augment_settings import Augment
-from fasthar.training.gather import gather
+from fasthar.training.examples.gather import gather
 from fasthar.training.sampling import Sampler
 
 PIPELINE = Pipeline(length=200, hop=50, optional=("gyro",))

@@ -12,10 +12,12 @@ from numpy.testing import assert_allclose
 import fasthar
 from fasthar import FastharError, Recording, Sensor, datasets, simulate
 from fasthar.datasets.base import Trial
+from fasthar.evaluation import metrics, scoring, splits
 from fasthar.pipeline.minutes import COLUMNS, GROUPS, Minutes
 from fasthar.runtime.model import Model
-from fasthar.training import fit, metrics, recipe, scoring, splits, train, windows
-from fasthar.training.gather import gather
+from fasthar.training import fit, recipe, train
+from fasthar.training.examples import windows
+from fasthar.training.examples.gather import gather
 from fasthar.training.objectives import SeveralLabels
 
 CLASSES = {

@@ -5,9 +5,10 @@ import pytest
 
 import fasthar
 from fasthar import simulate
+from fasthar.evaluation.splits import for_release
 from fasthar.runtime.model import load
 from fasthar.training import recipe, train
-from fasthar.training.gather import gather
+from fasthar.training.examples.gather import gather
 
 QUICK = ["--epochs", 3, "--set", "fit.epoch_size=512"]
 NAMES = {"still": "=rest", "running": "sprint"}
@@ -100,22 +101,23 @@ def test_an_empty_short_or_single_class_is_refused(cli, folder, tmp_path):
 def test_an_interrupted_fit_resumes_to_the_very_same_model(recipe_file, simulated_data, tmp_path):
     chosen = recipe.load(recipe_file, {"augment.scale": 0.2, "evaluation.validation_share": 0.2})
     data, seen = gather(chosen, simulated_data), []
+    split = for_release(data, chosen.evaluation)
 
     def interrupt(figures):
         if figures["epoch"] == 4:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        train.train(chosen, data, None, interrupt, tmp_path / "saved")
+        train.train(chosen, data, split, interrupt, tmp_path / "saved")
     (checkpoint,) = (tmp_path / "saved").iterdir()
     with np.load(checkpoint, allow_pickle=False) as saved:
         assert all(saved[key].dtype != object for key in saved.files)
-    resumed = train.train(chosen, data, None, seen.append, tmp_path / "saved")
+    resumed = train.train(chosen, data, split, seen.append, tmp_path / "saved")
     assert [figures["epoch"] for figures in seen] == [5, 6]
-    assert resumed == train.train(chosen, data)
+    assert resumed == train.train(chosen, data, split)
 
     checkpoint.write_bytes(checkpoint.read_bytes()[:999])
-    assert train.train(chosen, data, None, None, tmp_path / "saved") == resumed
+    assert train.train(chosen, data, split, None, tmp_path / "saved") == resumed
 
 
 def test_a_model_is_evaluated_on_a_folder(cli, folder):

@@ -7,13 +7,14 @@ from numpy.testing import assert_array_equal
 
 import fasthar
 from fasthar import FastharError, datasets, simulate
+from fasthar.evaluation.splits import for_release
 from fasthar.pipeline import Windower
 from fasthar.recording import between_breaks
 from fasthar.runtime.metadata import Metadata
 from fasthar.training import export, fit, recipe, train
-from fasthar.training.gather import gather
+from fasthar.training.examples.gather import gather
+from fasthar.training.examples.windows import cut as cut_windows
 from fasthar.training.objectives import OneLabel
-from fasthar.training.windows import cut as cut_windows
 
 
 def test_a_trained_model_carries_its_classes_and_preprocessing(
@@ -31,7 +32,8 @@ def test_a_trained_model_carries_its_classes_and_preprocessing(
 def test_training_is_seeded(recipe_file, simulated_data):
     chosen = recipe.load(recipe_file, {"fit.epochs": 1, "augment.stretch": 0.2})
     data = gather(chosen, simulated_data)
-    assert train.train(chosen, data) == train.train(chosen, data)
+    split = for_release(data, chosen.evaluation)
+    assert train.train(chosen, data, split) == train.train(chosen, data, split)
 
 
 def test_training_sees_the_windows_that_inference_sees(recipe_file, simulated_data):
@@ -95,7 +97,8 @@ def test_a_label_may_allow_several_classes():
 def test_a_bad_recipe_names_the_key(recipe_file, simulated_data, changes, cause):
     def run():
         chosen = recipe.load(recipe_file, changes)
-        train.train(chosen, gather(chosen, simulated_data))
+        data = gather(chosen, simulated_data)
+        train.train(chosen, data, for_release(data, chosen.evaluation))
 
     with pytest.raises(FastharError, match=cause):
         run()

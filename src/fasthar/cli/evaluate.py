@@ -51,10 +51,10 @@ def evaluate(
 ) -> None:
     """Measure recipes or models on people that they have not seen."""
     require("train", "sklearn", "scipy")
+    from ..evaluation import protocols as evaluation
+    from ..evaluation.significance import compare
     from ..runtime import model as models
-    from ..training import evaluate as evaluation
     from ..training import recipe as recipes
-    from ..training.significance import compare
 
     changes = flags.changes(settings, {"fit.epochs": epochs})
     retrain = bool(changes or seeds or grid)

@@ -39,8 +39,9 @@ def _checkpoints(output: Path) -> Iterator[Path]:
 
 
 def _measure_own(recipe: "Recipe", examples: "Examples", checkpoints: Path) -> None:
+    from ..evaluation import own, scoring
     from ..runtime.model import Model
-    from ..training import own, scoring, train
+    from ..training import train
 
     split = own.hold_out(examples, recipe.evaluation.test_share)
     if not len(split.test):
@@ -76,9 +77,11 @@ def train(
 ) -> None:
     """Train a model, and export it to ONNX. An interrupted run resumes."""
     require("train", "torch", "onnx", "sklearn")
-    from ..training import fit, gather, own, quantize
+    from ..evaluation import own, splits
+    from ..training import fit, quantize
     from ..training import recipe as recipes
     from ..training import train as training
+    from ..training.examples import gather
 
     check_writable(output)
     if output.exists() and output.suffix != ".onnx":
@@ -97,7 +100,8 @@ def train(
             chosen = recipes.load(recipe, changes)
             fit.new_network(chosen)  # a fault in the recipe should not wait for the data
             examples = gather.gather(chosen, data)
-        content = training.train(chosen, examples, None, show_epoch, checkpoints).content
+        split = splits.for_release(examples, chosen.evaluation)
+        content = training.train(chosen, examples, split, show_epoch, checkpoints).content
         if int8:
             rows = examples.labelled.nonzero()[0]
             content = quantize.to_int8(

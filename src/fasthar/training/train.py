@@ -14,11 +14,10 @@ from ..arrays import Array
 from ..errors import FastharError
 from ..nets.base import Network
 from ..runtime.model import load, locate
-from .examples import Examples
+from .examples import Examples, Split
 from .export import export
 from .fit import History, Progress, Trainer, new_network
 from .recipe import Recipe
-from .splits import Split, for_release
 
 CHECKED_EXAMPLES = 64  # different ones, which the export's check repeats to fill its batches
 
@@ -54,12 +53,11 @@ def sample_inputs(examples: Examples, rows: Array, count: int) -> dict[str, Arra
 def train(
     recipe: Recipe,
     examples: Examples,
-    split: Split | None = None,
+    split: Split,
     progress: Progress | None = None,
     checkpoints: Path | None = None,
 ) -> Trained:
     """Fit a network and export it. `checkpoints` is a folder from which a like run resumes."""
-    split = split or for_release(examples, recipe.evaluation)
     sample = sample_inputs(examples, split.train, CHECKED_EXAMPLES)
     identity = [repr(recipe).encode(), split.train, examples.targets, *sample.values()]
     name = zlib.crc32(b"".join(map(bytes, identity)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING
@@ -11,15 +12,16 @@ import numpy as np
 from ..errors import FastharError
 from ..runtime.model import Model, load
 from ..settings import SettingError, build
-from .examples import Examples
-from .gather import gather
+from ..training.examples import Examples, Split
+from ..training.examples.gather import gather
+from ..training.recipe import Recipe
 from .metrics import Report, Scored
-from .recipe import Recipe
 from .scoring import report, score
-from .splits import TITLES, Split, splits
+from .splits import TITLES, splits
+from .stress import stressed
 
 if TYPE_CHECKING:
-    from .fit import Progress
+    from ..training.fit import Progress
 
 HEADLINES = ("accuracy", "balanced_accuracy", "precision", "recall", "specificity", "f1")
 
@@ -85,10 +87,12 @@ def evaluate_recipe(
             between settings must.
         keep: Where to write the last model.
     """
-    from .train import train
+    from ..training.train import train
 
     examples = gather(recipe, data)
-    variants = {"": examples} | {name: gather(recipe, data, stress=name) for name in stresses}
+    variants = {"": examples} | {
+        name: gather(recipe, data, stress=partial(stressed, name=name)) for name in stresses
+    }
     settings = recipe.evaluation
     if on_validation and not settings.validation_people:
         share = settings.validation_share or 0.2
@@ -142,7 +146,9 @@ def evaluate_model(
             f"{path}: was trained on everybody in {', '.join(names)}: name another with --dataset, "
             "or evaluate its recipe"
         )
-    variants = {"": examples} | {name: gather(recipe, data, names, name) for name in stresses}
+    variants = {"": examples} | {
+        name: gather(recipe, data, names, partial(stressed, name=name)) for name in stresses
+    }
     scores = {name: [_test(model, split, examples, variant)] for name, variant in variants.items()}
     about = {"name": path.stem, "datasets": list(names), "protocol": protocol}
     return about | _summary(model, scores) | _costs(model, path.stat().st_size, examples)

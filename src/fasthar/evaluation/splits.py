@@ -1,15 +1,14 @@
 """Dividing examples into training, validation and test rows."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from sklearn.model_selection import GroupKFold, LeaveOneGroupOut, train_test_split
 
 from ..arrays import Array
 from ..errors import FastharError
-from .examples import Examples
-from .recipe import Evaluation
+from ..training.examples import Examples, Split
+from ..training.recipe import Evaluation
 
 SEED = 0  # the split stays put while the training seed varies
 TITLES = {
@@ -20,13 +19,6 @@ TITLES = {
     "datasets": "leave one dataset out",
     "windows": "by window (LEAKS: test windows share samples and people with training)",
 }
-
-
-class Split(NamedTuple):
-    name: str
-    train: Array
-    validation: Array
-    test: Array
 
 
 def _named(examples: Examples, rows: Array, people: tuple[str, ...], key: str) -> Array:

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 import torch
 
-from fasthar.training import fit, metrics, recipe, significance, splits
-from fasthar.training.gather import gather
+from fasthar.evaluation import metrics, significance, splits
+from fasthar.training import fit, recipe
+from fasthar.training.examples.gather import gather
 
 
 @pytest.mark.parametrize(

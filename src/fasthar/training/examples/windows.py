@@ -7,17 +7,17 @@ from itertools import chain, pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .. import kernels
-from ..arrays import Array, Floats
-from ..datasets.base import UNLABELLED, Trial
-from ..errors import FastharError
-from ..pipeline import Gridder, Pipeline, Rows
-from ..pipeline.windower import fill_holes
-from ..recording import SENSORS, Recording, between_breaks
-from . import augment
-from .augment_settings import Augment
-from .examples import Examples
-from .recipe import Data
+from ... import kernels
+from ...arrays import Array, Floats
+from ...datasets.base import UNLABELLED, Trial
+from ...errors import FastharError
+from ...pipeline import Gridder, Pipeline, Rows
+from ...pipeline.windower import fill_holes
+from ...recording import SENSORS, Recording, between_breaks
+from .. import augment
+from ..augment_settings import Augment
+from ..recipe import Data
+from . import Examples
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from ..arrays import Array
 from ..runtime.engine import BATCH
 from ..runtime.model import Model
 from ..runtime.smoothing import Smoother
-from .examples import Examples
+from ..training.examples import Examples
 from .metrics import Report, Scored, multi_label, single_label
 
 

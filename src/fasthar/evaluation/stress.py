@@ -10,7 +10,7 @@ from ..datasets.base import Trial
 from ..errors import FastharError
 from ..recording import Recording, Sensor
 from ..simulate import rotation
-from . import physics
+from ..training import physics
 
 LOW_RATE = 20.0
 

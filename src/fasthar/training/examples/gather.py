@@ -1,20 +1,24 @@
 """From a recipe's datasets to its examples."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from .. import datasets
-from ..datasets import own
-from ..errors import FastharError
-from . import minutes, windows
-from .examples import Examples
-from .recipe import Recipe
-from .stress import stressed
+from ... import datasets
+from ...datasets import own
+from ...datasets.base import Trial
+from ...errors import FastharError
+from ..recipe import Recipe
+from . import Examples, minutes, windows
+
+Stress = Callable[[Iterable[Trial]], Iterable[Trial]]
 
 
 def gather(
-    recipe: Recipe, data: Path | None, names: Iterable[str] | None = None, stress: str | None = None
+    recipe: Recipe,
+    data: Path | None,
+    names: Iterable[str] | None = None,
+    stress: Stress | None = None,
 ) -> Examples:
     """The examples of some datasets, by default those that the recipe trains on."""
     chosen = list(names or recipe.data.datasets)
@@ -35,7 +39,7 @@ def gather(
         examples = minutes.collect(loaded["extrasensory"], recipe.minutes, recipe.data)
     else:
         if stress:
-            loaded = {name: tuple(stressed(trials, stress)) for name, trials in loaded.items()}
+            loaded = {name: tuple(stress(trials)) for name, trials in loaded.items()}
         examples = windows.cut(loaded, recipe.pipeline, recipe.data)
     if not examples.testable.any():
         raise FastharError(f"{recipe.name}: data.classes matches nothing in {', '.join(chosen)}")

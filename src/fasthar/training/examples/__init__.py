@@ -3,12 +3,22 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Floats
-from ..datasets import SAME_PEOPLE
-from .augment_settings import Augment
+from ...arrays import Array, Floats
+from ...datasets import SAME_PEOPLE
+from ..augment_settings import Augment
+
+
+class Split(NamedTuple):
+    """Rows of some examples."""
+
+    name: str
+    train: Array
+    validation: Array
+    test: Array
 
 
 @dataclass(frozen=True, eq=False)

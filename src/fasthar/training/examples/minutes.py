@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Floats
-from ..datasets.extrasensory import User, core_rows
-from ..pipeline.minutes import Minutes
-from .examples import Examples
-from .recipe import Data
+from ...arrays import Array, Floats
+from ...datasets.extrasensory import User, core_rows
+from ...pipeline.minutes import Minutes
+from ..recipe import Data
+from . import Examples
 
 
 @dataclass(frozen=True, eq=False)

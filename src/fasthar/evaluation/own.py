@@ -10,11 +10,11 @@ from ..datasets import own
 from ..errors import FastharError
 from ..pipeline import Pipeline
 from ..recording import Recording
-from . import recipe as recipes
-from .examples import Examples
-from .recipe import Recipe
-from .splits import SEED, Split
-from .windows import cut
+from ..training import recipe as recipes
+from ..training.examples import Examples, Split
+from ..training.examples.windows import cut
+from ..training.recipe import Recipe
+from .splits import SEED
 
 
 def _check_rate(recording: Recording, pipeline: Pipeline) -> None:
