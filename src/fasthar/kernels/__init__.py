@@ -7,6 +7,7 @@ from the inputs. ``threads=`` shares a large batch between threads, with the sam
 """
 
 from ._backends import backend
+from ._features.bank import FeatureBank
 from ._filters import GravityFilter
 from ._motion import motion_features, watch_features
 from ._pack import pack
@@ -22,6 +23,7 @@ from ._windowed import (
 )
 
 __all__ = [
+    "FeatureBank",
     "GravityFilter",
     "backend",
     "basic_features",

@@ -6,6 +6,8 @@ costs less to process than a careless check does.
 
 import math
 import operator
+import sys
+import warnings
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,11 @@ from ..arrays import Array, Floats
 from ..errors import FastharError
 
 FLOAT32, FLOAT64, INT64 = np.dtype(np.float32), np.dtype(np.float64), np.dtype(np.int64)
+MANY_CHANNELS = 12
+LOOKS_TRANSPOSED = (
+    "these windows have more channels than samples. If they are (windows, length, channels), pass "
+    "channels_last=True; if they are (windows, channels, length), pass channels_last=False"
+)
 
 
 def _convert(array: Any, name: str, kinds: str) -> Array:
@@ -59,11 +66,34 @@ def integers(array: Any, name: str) -> Array:
     return array
 
 
-def window_batch(windows: Any) -> Floats:
-    array = floats(windows, "windows", "windows", "channels", "length")
-    if not array.shape[2]:
-        raise FastharError(f"windows must hold at least one sample each, not shape {array.shape}")
+def window_view(windows: Any, channels_last: bool | None) -> Floats:
+    """(windows, channels, length) float32: contiguous, or a view of a contiguous transpose."""
+    if channels_last:
+        array = floats(windows, "windows", "windows", "length", "channels").swapaxes(1, 2)
+    else:
+        array = floats(windows, "windows", "windows", "channels", "length")
+    _, channels, length = array.shape
+    if not length:
+        raise FastharError(
+            f"windows must hold at least one sample each, not shape {np.shape(windows)}"
+        )
+    if channels > MANY_CHANNELS and channels > length and channels_last is None:
+        warn(f"{array.shape}: {LOOKS_TRANSPOSED}")
     return array
+
+
+def window_batch(windows: Any, channels_last: bool | None = None) -> Floats:
+    """Contiguous (windows, channels, length) float32."""
+    array = window_view(windows, channels_last)
+    return np.ascontiguousarray(array) if channels_last else array
+
+
+def warn(message: str) -> None:
+    """Warn at the line that called into the kernels."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(__package__):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def stamps(time: Any, rows: int) -> Array:

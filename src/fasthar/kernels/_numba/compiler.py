@@ -46,7 +46,7 @@ def inlined(function: F) -> F:
 @cache
 def _fingerprint() -> str:
     folder = Path(__file__).parent
-    sources = [*sorted(folder.glob("*.py")), folder.parent / "_numpy.py"]
+    sources = [*sorted(folder.glob("*.py")), folder.parent / "_numpy/core.py"]
     return f"{zlib.crc32(b''.join(path.read_bytes() for path in sources if path.is_file())):08x}"
 
 

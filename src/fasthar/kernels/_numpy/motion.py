@@ -1,28 +1,12 @@
-"""The NumPy backend's ExtraSensory features: batched, in float32, on the same terms as `_numpy`."""
+"""The reference of ExtraSensory's features."""
 
 import numpy as np
 
-from ..arrays import Array, Floats
-from ._fourier import block_size, fast_length, hamming, transform
+from ...arrays import Array, Floats
+from .._fourier import block_size, fast_length, hamming, transform
+from .sums import centred, dot, entropy, inverse
 
 LEVELS = 20
-TINY = np.float32(1e-30)  # a divisor below this counts as zero
-
-
-def _inverse(x: Floats) -> Floats:
-    return np.where(x > TINY, 1 / x, 0)
-
-
-def _centred(rows: Floats) -> tuple[Floats, Floats]:
-    """The mean, and the rows less it. Summing about the first sample is exact for a constant."""
-    deviation = rows - rows[..., :1]
-    shift = np.einsum("...i->...", deviation) / rows.shape[-1]
-    deviation -= shift[..., None]
-    return rows[..., 0] + shift, deviation
-
-
-def _entropy(shares: Floats) -> Floats:
-    return 0 - np.vecdot(shares, np.log(shares + TINY))
 
 
 def _power(rows: Floats) -> Floats:
@@ -41,7 +25,7 @@ def _spectrum(rows: Floats, spans: Array) -> tuple[Floats, Floats]:
     """The bands' log energies, and each bin's share of the power."""
     length = rows.shape[2]
     power = _power(rows * hamming(length))[..., : (length + 1) // 2]
-    shares = power * _inverse(power.sum(axis=2, keepdims=True))
+    shares = power * inverse(power.sum(axis=2, keepdims=True))
     return np.log1p(1000 * _span_sums(shares, spans)), shares
 
 
@@ -56,10 +40,10 @@ def _lagged_products(rows: Floats, lags: int) -> Array:
     return np.fft.irfft(summed.astype(np.complex64), size)[:, :lags] * np.float32(size**2)
 
 
-def _periodicity(centred: Floats) -> tuple[Array, Floats]:
-    lags, each = (centred.shape[1] + 1) // 2, np.arange(len(centred))
-    products = _lagged_products(centred[:, None], lags)
-    gain, first = _inverse(products[:, 0]), (products < 0).argmax(axis=1)
+def _periodicity(rows: Floats) -> tuple[Array, Floats]:
+    lags, each = (rows.shape[1] + 1) // 2, np.arange(len(rows))
+    products = _lagged_products(rows[:, None], lags)
+    gain, first = inverse(products[:, 0]), (products < 0).argmax(axis=1)
     products[np.arange(lags) < first[:, None]] = 0
     best = np.where(first > 0, products.argmax(axis=1), (lags - 1) * (gain > 0))
     return best, products[each, best] * gain
@@ -70,38 +54,38 @@ def _block(windows: Floats, rates: Array, spans: Array, out: Floats) -> None:
     m = np.sqrt(np.einsum("wcl,wcl->wl", windows, windows))
     ordered = np.sort(m, axis=1)
     low, extent = ordered[:, :1], ordered[:, -1] - ordered[:, 0]
-    gain = _inverse(extent)[:, None]
-    out[:, 0], d = _centred(m)
+    gain = inverse(extent)[:, None]
+    out[:, 0], d = centred(m)
     d *= gain
     square = d * d
-    out[:, 1] = extent * np.sqrt(np.vecdot(d, d) / length)
-    out[:, 2] = extent * np.cbrt(np.vecdot(square, d) / length)
-    out[:, 3] = extent * (np.vecdot(square, square) / length) ** 0.25
+    out[:, 1] = extent * np.sqrt(dot(d, d) / length)
+    out[:, 2] = extent * np.cbrt(dot(square, d) / length)
+    out[:, 3] = extent * (dot(square, square) / length) ** 0.25
     rank, quarters = np.divmod(np.arange(1, 4) * (length - 1), 4)
     below, above = ordered[:, rank], ordered[:, rank + (quarters > 0)]
     out[:, 4:7] = below + quarters / 4 * (above - below)
     bins = np.fmin((m - low) * (gain * LEVELS), LEVELS - 1).astype(np.intp)
     bins += LEVELS * np.arange(count)[:, None]
     counts = np.bincount(bins.ravel(), minlength=count * LEVELS).reshape(count, LEVELS)
-    out[:, 7] = _entropy(counts / length)
+    out[:, 7] = entropy(counts / length)
 
-    relative = _inverse(out[:, :1])
+    relative = inverse(out[:, :1])
     scaled = m * relative
-    out[:, 8] = np.log(length) * (relative[:, 0] > 0) + _entropy(scaled) / length
+    out[:, 8] = np.log(length) * (relative[:, 0] > 0) + entropy(scaled) / length
     energies, shares = _spectrum(scaled[:, None], spans[:, 0])
-    out[:, 9:14], out[:, 14] = energies[:, 0], _entropy(shares[:, 0])
+    out[:, 9:14], out[:, 14] = energies[:, 0], entropy(shares[:, 0])
     best, out[:, 16] = _periodicity(d)
     out[:, 15] = best / rates
 
-    out[:, 17:20], axes = _centred(windows)
-    out[:, 20:23] = std = np.sqrt(np.vecdot(axes, axes) / length)
+    out[:, 17:20], axes = centred(windows)
+    out[:, 20:23] = std = np.sqrt(dot(axes, axes) / length)
     for column, (a, b) in enumerate([(0, 1), (0, 2), (1, 2)], 23):
-        covariance = np.vecdot(axes[:, a], axes[:, b]) / length
-        out[:, column] = np.clip(covariance * _inverse(std[:, a] * std[:, b]), -1, 1)
+        covariance = dot(axes[:, a], axes[:, b]) / length
+        out[:, column] = np.clip(covariance * inverse(std[:, a] * std[:, b]), -1, 1)
 
     if out.shape[1] > 26:
         out[:, 26:41] = _spectrum(windows * relative[..., None], spans[:, 0])[0].reshape(count, -1)
-        cosines = _lagged_products(windows * _inverse(m)[:, None], length)
+        cosines = _lagged_products(windows * inverse(m)[:, None], length)
         cosines /= np.arange(length, 0, -1, dtype=np.float32)
         sizes = np.maximum(spans[:, 1, :, 1] - spans[:, 1, :, 0], 1)
         out[:, 41:] = _span_sums(cosines[:, None], spans[:, 1])[:, 0] / sizes

@@ -1,16 +1,11 @@
-"""The NumPy backend: the reference for every other, and the baseline of the benchmarks.
-
-Like them it trusts its arguments, and writes into `out`. It is meant to be the fastest float32
-NumPy that is still short: sums are matrix products, and nothing loops over windows.
-"""
+"""The references of the kernels that resample, window, orient, scale and filter."""
 
 from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Array, Floats
-from ._numpy_motion import motion_features as motion_features
+from ...arrays import Array, Floats
 
 BINS = 10
 NEGLIGIBLE = 1e-5  # a mean or a spread below this share of the signal is rounding, not motion

@@ -1,0 +1,43 @@
+"""The NumPy backend: the reference for every other, and the baseline of the benchmarks.
+
+Like them it trusts its arguments, and writes into `out`. It is meant to be the fastest float32
+NumPy that is still short: sums are matrix products, and nothing loops over windows.
+"""
+
+from .bank import feature_bank
+from .core import (
+    BINS,
+    NEGLIGIBLE,
+    SYMMETRIC,
+    basic_features,
+    center,
+    majority,
+    orient,
+    pack,
+    preprocess,
+    resample,
+    sosfilt,
+    vertical_horizontal,
+    windows,
+    zscore,
+)
+from .motion import motion_features
+
+__all__ = [
+    "BINS",
+    "NEGLIGIBLE",
+    "SYMMETRIC",
+    "basic_features",
+    "center",
+    "feature_bank",
+    "majority",
+    "motion_features",
+    "orient",
+    "pack",
+    "preprocess",
+    "resample",
+    "sosfilt",
+    "vertical_horizontal",
+    "windows",
+    "zscore",
+]
