@@ -84,7 +84,7 @@ def test_a_label_may_allow_several_classes():
         ({"fit.epoch": 3}, "fit.epoch is not a setting; the settings here are: epochs"),
         ({"fit.epochs": "3"}, "fit.epochs must be a whole number"),
         ({"fit.epochs": 0}, "fit.epochs must be positive"),
-        ({"fit.optimizer": "sgd"}, "fit.optimizer must be one of"),
+        ({"fit.optimizer": "lion"}, "fit.optimizer must be one of"),
         ({"pipeline.hop": 999}, "pipeline.hop must be from 1 to the length"),
         ({"augment.mirror": 2}, "augment.mirror must be from 0 to 1"),
         ({"network.name": "gpt"}, "network.name must be one of"),
@@ -108,3 +108,28 @@ def test_a_missing_dataset_says_where_to_get_it(cli, tmp_path):
     line = cli("train", "default", "--data", tmp_path, "-o", tmp_path / "m.onnx").refusal()
     assert "https://" in line
     assert f"unpack it into {tmp_path}" in line
+
+
+@pytest.mark.parametrize("optimizer", fit.OPTIMIZERS)
+def test_each_optimiser_lowers_the_loss(recipe_file, simulated_data, optimizer):
+    rate = {"sgd": 0.2, "adadelta": 1.0}.get(optimizer, 0.01)
+    changes = {"fit": {"optimizer": optimizer, "learning_rate": rate, "epochs": 3}}
+    chosen = recipe.load(recipe_file, changes)
+    data = gather(chosen, simulated_data)
+    history = train.train(chosen, data, for_release(data, chosen.evaluation)).history
+    assert history[-1]["loss"] < 0.8 * history[0]["loss"]
+
+
+@pytest.mark.parametrize(("monitor", "epochs"), [("score", 5), ("loss", 4)])
+def test_early_stopping_watches_what_it_is_told_to(
+    recipe_file, simulated_data, monkeypatch, monitor, epochs
+):
+    script = iter([(0.5, 0.9), (0.6, 0.2), (0.9, 0.3), (0.7, 0.4), (0.7, 0.5), (1, 0)])
+    names = "validation", "validation_loss"
+    monkeypatch.setattr(
+        fit.Trainer, "_validate", lambda self: dict(zip(names, next(script), strict=True))
+    )
+    changes = {"fit.monitor": monitor, "fit.patience": 2, "evaluation.validation_share": 0.2}
+    chosen = recipe.load(recipe_file, changes)
+    data = gather(chosen, simulated_data)
+    assert len(train.train(chosen, data, for_release(data, chosen.evaluation)).history) == epochs

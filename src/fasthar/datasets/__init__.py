@@ -15,7 +15,15 @@ NAMES = (
     "ars_dlr", "dsads", "extrasensory", "hhar", "mobiact", "motionsense", "opportunity", "pamap2",
     "phones", "sp_sw_har", "uci_hapt", "uci_har", "wisdm_2019", "wisdm_v1.1",
 )  # fmt: skip
-SAME_PEOPLE = {"uci_har": "uci_hapt"}  # so testing on one after training on the other would leak
+
+
+def identity(dataset: str, person: str) -> str:
+    """One name for a person, whichever datasets they are in, so that no split has them twice."""
+    if dataset == "everyday" and person.startswith("wisdm"):
+        return f"wisdm_2019/{person.removeprefix('wisdm')}"
+    if (dataset, person) == ("everyday", "k1"):
+        return "phones/k1"
+    return f"{'uci_hapt' if dataset == 'uci_har' else dataset}/{person}"
 
 
 def source(name: str) -> Source:

@@ -23,12 +23,14 @@ class Trial:
         spans: (start, label) pairs in order; each label holds until the next start. Loaders use
             one vocabulary (walking, running, sitting, stairs_up...), so datasets can be mixed.
         position: Where the device was worn.
+        source: Who published it, in a dataset that is a collection.
     """
 
     person: str
     recording: Recording
     spans: tuple[tuple[float, str], ...]
     position: str = "unknown"
+    source: str = ""
 
 
 @dataclass(frozen=True)

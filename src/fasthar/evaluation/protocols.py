@@ -96,7 +96,9 @@ def evaluate_recipe(
     settings = recipe.evaluation
     if on_validation and not settings.validation_people:
         share = settings.validation_share or 0.2
-        settings = replace(settings, validation_share=share, validation_within=False)
+        settings = replace(
+            settings, validation_share=share, validation_within=False, validation_shuffled=False
+        )
     folds = splits(examples, settings)
     if on_validation:
         # They do not also choose the epoch, which would flatter them.

@@ -3,27 +3,28 @@
 import numpy as np
 
 from ..arrays import Array
-from ..runtime.engine import BATCH
 from ..runtime.model import Model
-from ..runtime.smoothing import Smoother
 from ..training.examples import Examples
 from .metrics import Report, Scored, multi_label, single_label
 
+BATCH = 256
+
 
 def probabilities(model: Model, examples: Examples, rows: Array) -> Array:
-    """For some rows. Their neighbours have a say in the smoothing, labelled or not."""
-    radius, classes = model.metadata.decision.smoothing, len(model.metadata.classes)
-    run_rows = np.flatnonzero(np.isin(examples.run, examples.run[rows])) if radius else rows
+    """For some rows. Their neighbours have a say in the decoding, labelled or not."""
+    decision = model.metadata.decision
+    decodes = decision.decoder or decision.lag
+    run_rows = np.flatnonzero(np.isin(examples.run, examples.run[rows])) if decodes else rows
     batches = np.split(run_rows, range(BATCH, len(run_rows), BATCH))
     raw = np.concatenate([model.run(examples.inputs(batch)) for batch in batches])
-    if not radius:
+    if not decodes:
         return raw
-    smoother = Smoother(radius, classes)
+    decoder = decision.new_decoder(model.metadata.classes)
     runs = np.split(raw, np.flatnonzero(np.diff(examples.run[run_rows])) + 1)
-    smooth = np.concatenate(
-        [part for run in runs for part in (smoother.push(run), smoother.close())]
+    decoded = np.concatenate(
+        [part for run in runs for part in (decoder.push(run), decoder.close())]
     )
-    return smooth[np.searchsorted(run_rows, rows)]
+    return decoded[np.searchsorted(run_rows, rows)]
 
 
 def score(model: Model, examples: Examples, rows: Array, fold: str = "test") -> Scored:

@@ -33,12 +33,14 @@ def _drawn(groups: Array, share: float) -> Array:
 
 
 def set_aside(examples: Examples, rows: Array, settings: Evaluation) -> tuple[Array, Array]:
-    """Rows for training and for validation. Within a person, validation takes the end."""
+    """Rows for training and for validation."""
     if settings.validation_people:
         aside = _named(examples, rows, settings.validation_people, "validation_people")
     elif settings.validation_within:
         aside, who = np.zeros(len(rows), bool), examples.who[rows]
         for theirs in (np.flatnonzero(who == person) for person in np.unique(who)):
+            if settings.validation_shuffled:
+                np.random.default_rng(SEED).shuffle(theirs)
             aside[theirs[len(theirs) - int(settings.validation_share * len(theirs)) :]] = True
     else:
         aside = _drawn(examples.who[rows], settings.validation_share)

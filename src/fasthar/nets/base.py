@@ -47,16 +47,21 @@ class Network(nn.Module):
 
 
 class Standardize(nn.Module):
-    """Z-scores the input named `source` along one axis."""
+    """Z-scores the input named `source` along one axis, or if not `active` leaves it as it is."""
 
-    def __init__(self, task: Task, source: str, axis: int = 1, scale: float = 1.0) -> None:
+    def __init__(
+        self, task: Task, source: str, axis: int = 1, scale: float = 1.0, active: bool = True
+    ) -> None:
         super().__init__()
+        self.active = active
         sizes = (1, *task.shapes[source])
         self.source, self.axis, self.scale = source, axis % len(sizes), scale
         shape = [size if i == self.axis else 1 for i, size in enumerate(sizes)]
         self.mean, self.gain = nn.Buffer(torch.zeros(shape)), nn.Buffer(torch.ones(shape))
 
     def fit(self, values: Tensor) -> None:
+        if not self.active:
+            return
         rows = values.float().movedim(self.axis, -1).flatten(end_dim=-2)
         mean = rows.nanmean(dim=0).nan_to_num()
         deviation = (rows - mean).square().nanmean(dim=0).nan_to_num().sqrt()

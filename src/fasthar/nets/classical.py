@@ -1,6 +1,8 @@
 """Classifiers that scikit-learn fits, held as tensors so that the one exporter serves them too."""
 
+from functools import reduce
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 import torch
@@ -9,20 +11,48 @@ from sklearn.svm import SVC
 from torch import Tensor, nn
 
 FLOOR = 1e-4  # added to a share of votes before its logarithm is taken
+TINY = 1e-4  # the least deviation that a distance is scaled by; below it is rounding
+Distance = Literal["euclidean", "manhattan", "chebyshev", "minkowski", "seuclidean", "mahalanobis"]
 
 
 class Neighbours(nn.Module):
-    """The vote of the nearest training examples, by Euclidean distance."""
+    """The vote of the nearest training examples.
 
-    def __init__(self, count: int) -> None:
+    Args:
+        distance: As scikit-learn names them; seuclidean is the standardised Euclidean.
+        power: Of the Minkowski distance.
+    """
+
+    def __init__(self, count: int, distance: Distance = "euclidean", power: float = 3.0) -> None:
         super().__init__()
-        self.count = count
+        self.count, self.distance, self.power = count, distance, power
 
     def fit(self, points: Tensor, targets: Tensor) -> None:
-        self.points, self.votes = nn.Buffer(points.detach().double()), nn.Buffer(targets)
+        points = points.detach().double()
+        # Two of the distances are Euclidean, once the points are scaled or whitened.
+        whitening = torch.eye(points.shape[1], dtype=points.dtype)
+        if self.distance == "seuclidean":
+            whitening /= points.std(dim=0).clamp(min=TINY)
+        elif self.distance == "mahalanobis":
+            variances, directions = torch.linalg.eigh(points.T.cov().view_as(whitening))
+            whitening = directions / variances.clamp(min=TINY**2).sqrt()
+        self.whitening, self.votes = nn.Buffer(whitening), nn.Buffer(targets)
+        self.points = nn.Buffer(points @ whitening)
+
+    def _remoteness(self, x: Tensor) -> Tensor:
+        """(batch, points), in the order of the distances."""
+        if self.distance in ("euclidean", "seuclidean", "mahalanobis"):
+            return self.points.square().sum(dim=1) - 2 * x @ self.points.T
+        # A coordinate at a time: all at once would take gigabytes.
+        gaps = ((x[:, i, None] - self.points[:, i]).abs() for i in range(len(self.whitening)))
+        if self.distance == "chebyshev":
+            return reduce(torch.maximum, gaps)
+        if self.distance == "minkowski":
+            gaps = (gap**self.power for gap in gaps)
+        return reduce(torch.add, gaps)
 
     def forward(self, x: Tensor) -> Tensor:
-        nearness = 2 * x.double() @ self.points.T - self.points.square().sum(dim=1)
+        nearness = -self._remoteness(x.double() @ self.whitening)
         nearest = nearness.topk(min(self.count, len(self.points)), dim=1).indices
         return (self.votes[nearest].mean(dim=1) + FLOOR).log()
 

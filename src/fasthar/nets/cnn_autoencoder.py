@@ -8,19 +8,27 @@ from torch import Tensor, nn
 
 from ..settings import ensure
 from .base import Inputs, Network, Standardize, Task, dense
-from .classical import Neighbours
+from .classical import Distance, Neighbours
 
 KERNEL, POOL = 16, 4
 
 
 class Autoencoder(nn.Module):
-    """750-150-36 and back, for 6 x 125 windows. It sees them before centring, scaled by fixed
-    statistics of each channel so that gravity does not saturate the code."""
+    """750-150-36 and back, for 6 x 125 windows. It sees them before centring.
 
-    def __init__(self, task: Task, code: int) -> None:
+    Args:
+        standardize: Z-score each channel, so that gravity does not saturate the code. The paper
+            does not.
+        keep_decoder: Keep it in the model file, which then gives each window's mean squared
+            `reconstruction_error` too.
+    """
+
+    def __init__(self, task: Task, code: int, standardize: bool, keep_decoder: bool) -> None:
         super().__init__()
         size = math.prod(task.shapes["windows"])
-        self.scale = Standardize(task, "uncentered" if "uncentered" in task.shapes else "windows")
+        source = "uncentered" if "uncentered" in task.shapes else "windows"
+        self.scale, self.keep_decoder = Standardize(task, source, active=standardize), keep_decoder
+        self.errors: dict[str, Tensor] = {}
         self.encoder = nn.Sequential(nn.Flatten(), dense(size, 150, code), nn.Sigmoid())
         self.decoder = dense(code, 150, size)
 
@@ -29,7 +37,12 @@ class Autoencoder(nn.Module):
         return nn.functional.mse_loss(self.decoder(self.encoder(windows)), windows.flatten(1))
 
     def forward(self, windows: Tensor, uncentered: Tensor | None = None) -> Tensor:
-        return self.encoder(self.scale(windows if uncentered is None else uncentered))
+        x = self.scale(windows if uncentered is None else uncentered)
+        code = self.encoder(x)
+        if self.keep_decoder and not self.training:
+            error = (self.decoder(code) - x.flatten(1)).square().mean(dim=1)
+            self.errors = {"reconstruction_error": error}
+        return code
 
 
 class _OnCode(Network):
@@ -44,7 +57,11 @@ class _OnCode(Network):
     def settle(self, inputs: Inputs, targets: Tensor) -> None:
         if self.autoencoder:
             self.autoencoder.requires_grad_(False)
-            self.autoencoder.decoder = nn.Sequential()
+            if not self.autoencoder.keep_decoder:
+                self.autoencoder.decoder = nn.Sequential()
+
+    def explanations(self) -> dict[str, Tensor]:
+        return self.autoencoder.errors if self.autoencoder else {}
 
 
 class CnnAutoencoder(_OnCode):
@@ -57,6 +74,8 @@ class CnnAutoencoder(_OnCode):
         code: int = 36,
         dropout: float = 0.05,
         l2: float = 5e-5,
+        standardize: bool = True,
+        keep_decoder: bool = False,
     ) -> None:
         super().__init__()
         manual = features == "manual"
@@ -65,7 +84,9 @@ class CnnAutoencoder(_OnCode):
         )
         channels, length = task.shapes["windows"]
         self.conv = nn.Conv2d(channels, filters, (1, KERNEL))
-        self.autoencoder = Autoencoder(task, code) if features == "encoder" else None
+        self.autoencoder = (
+            Autoencoder(task, code, standardize, keep_decoder) if features == "encoder" else None
+        )
         self.manual = Standardize(task, "features") if manual else None
         joined = {"encoder": code, "manual": 40, "none": 0}[features]
         self.hidden = nn.Linear(filters * math.ceil(length / POOL) + joined, hidden)
@@ -93,9 +114,17 @@ class CodeFeedForward(_OnCode):
 
     autoencoder: Autoencoder
 
-    def __init__(self, task: Task, code: int = 36, hidden: int = 100, dropout: float = 0.1) -> None:
+    def __init__(
+        self,
+        task: Task,
+        code: int = 36,
+        hidden: int = 100,
+        dropout: float = 0.1,
+        standardize: bool = True,
+        keep_decoder: bool = False,
+    ) -> None:
         super().__init__()
-        self.autoencoder = Autoencoder(task, code)
+        self.autoencoder = Autoencoder(task, code, standardize, keep_decoder)
         self.head = dense(code, hidden, hidden, task.classes, dropout=dropout)
 
     def forward(self, windows: Tensor) -> Tensor:
@@ -105,9 +134,19 @@ class CodeFeedForward(_OnCode):
 class CodeNeighbours(_OnCode):
     autoencoder: Autoencoder
 
-    def __init__(self, task: Task, code: int = 36, neighbours: int = 5) -> None:
+    def __init__(
+        self,
+        task: Task,
+        code: int = 36,
+        neighbours: int = 5,
+        distance: Distance = "euclidean",
+        power: float = 3.0,
+        standardize: bool = True,
+        keep_decoder: bool = False,
+    ) -> None:
         super().__init__()
-        self.autoencoder, self.vote = Autoencoder(task, code), Neighbours(neighbours)
+        self.autoencoder = Autoencoder(task, code, standardize, keep_decoder)
+        self.vote = Neighbours(neighbours, distance, power)
 
     def settle(self, inputs: Inputs, targets: Tensor) -> None:
         super().settle(inputs, targets)

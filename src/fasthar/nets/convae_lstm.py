@@ -33,6 +33,7 @@ class ConvAeLstm(Network):
 
     Args:
         reconstruction: The weight of that squared error in the loss.
+        padding: The paper's is valid: the convolution is unpadded, and the deconvolution full.
     """
 
     def __init__(
@@ -44,14 +45,16 @@ class ConvAeLstm(Network):
         dropout: float = 0.5,
         reconstruction: float = 1.0,
         recurrent: bool = True,
+        padding: Literal["same", "valid"] = "same",
     ) -> None:
         super().__init__()
-        channels, self.size = task.shapes["windows"][0], filters * _slice_length(task) // 2
-        doubling = {"kernel_size": (1, 3), "stride": (1, 2), "padding": (0, 1)}
+        channels, pad = task.shapes["windows"][0], int(padding == "same")
+        self.size = filters * (_slice_length(task) // 2 - 1 + pad)
+        doubling = {"kernel_size": (1, 3), "stride": (1, 2), "padding": (0, pad)}
         self.scale = Standardize(task, "windows")
         self.autoencoder = nn.Sequential(
             nn.Conv2d(channels, filters, **doubling), nn.MaxPool2d((1, 2)), nn.ReLU(),  # type: ignore[arg-type]
-            nn.ConvTranspose2d(filters, filters, output_padding=(0, 1), **doubling), nn.ReLU(),  # type: ignore[arg-type]
+            nn.ConvTranspose2d(filters, filters, output_padding=(0, pad), **doubling), nn.ReLU(),  # type: ignore[arg-type]
         )  # fmt: skip
         self.rebuild = nn.ConvTranspose2d(filters, channels, output_padding=(0, 1), **doubling)  # type: ignore[arg-type]
         self.dropout, self.weight = nn.Dropout(dropout), reconstruction
@@ -62,7 +65,8 @@ class ConvAeLstm(Network):
     def forward(self, windows: Tensor) -> Tensor:
         slices = _slices(self.scale(windows))
         x = self.autoencoder(slices)
-        self._error = nn.functional.mse_loss(self.rebuild(x), slices) if self.training else 0.0
+        rebuilds = self.training and self.weight
+        self._error = nn.functional.mse_loss(self.rebuild(x), slices) if rebuilds else 0.0
         x = self.dropout(x.reshape(-1, SLICES, self.size))
         return self.head(self.lstm(x)[0][:, -1] if self.lstm else x.flatten(1))
 

@@ -9,8 +9,10 @@ from .base import Inputs, Network, Standardize, Task, dense
 class TensorCnn(Network):
     """Two sections of convolution and pooling, one of convolution, and two dense layers.
 
-    Each row of each plane is first z-scored. With the paper's ranges a gyroscope spans only a
-    few of the 256 levels, and would otherwise be too faint to learn from.
+    Args:
+        standardize: Z-score each row of each plane. With the paper's ranges a gyroscope spans only
+            a few of the 256 levels, and is otherwise faint. The paper does not, and its bytes are
+            then scaled as an image's are, to between 0 and 1.
     """
 
     def __init__(
@@ -19,10 +21,13 @@ class TensorCnn(Network):
         widths: tuple[int, int, int] = (16, 32, 32),
         hidden: int = 128,
         dropout: float = 0.5,
+        standardize: bool = True,
     ) -> None:
         super().__init__()
         planes, rows, columns = task.shapes["image"]
-        self.scale = Standardize(Task({"rows": (planes * rows, columns)}, task.classes), "rows")
+        by_row = Task({"rows": (planes * rows, columns)}, task.classes)
+        self.scale = Standardize(by_row, "rows", active=standardize)
+        self.scale.gain.fill_(1 / 255)
         self.convs = nn.Sequential(
             nn.Conv2d(planes, widths[0], 5, padding=2), nn.MaxPool2d(2), nn.ReLU(),
             nn.Conv2d(widths[0], widths[1], 3, padding=1), nn.MaxPool2d(2, ceil_mode=True),

@@ -36,6 +36,7 @@ class Pipeline:
     gravity_cutoff: float | None = None
     layout: int | None = None
     ranges: tuple[Range, Range, Range] = ((-20.0, 20.0), (-180.0, 180.0), (-math.tau, math.tau))
+    vertical_horizontal: bool = False
 
     def __post_init__(self) -> None:
         ensure(0 < self.rate <= 2000, "rate", "must be above 0 and at most 2000")
@@ -48,13 +49,18 @@ class Pipeline:
             "optional",
             "must be among the sensors, and not the first",
         )
+        steps = self.orient, self.center, self.features, self.vertical_horizontal
         ensure(
-            self.sensors[0] == "acc"
-            or not (self.orient or self.center or self.features or self.gravity_cutoff),
+            self.sensors[0] == "acc" or not (any(steps) or self.gravity_cutoff),
             "sensors",
             "must start with acc for these steps",
         )
         ensure(self.orient or not self.gravity_free, "gravity_free", "needs orient")
+        ensure(
+            not (self.vertical_horizontal and (self.orient or self.center or self.layout)),
+            "vertical_horizontal",
+            "leaves two channels of each sensor, so it cannot go with orient, center or layout",
+        )
         if self.gravity_cutoff is not None:
             possible = 1e-5 * self.rate <= self.gravity_cutoff < self.rate / 2
             ensure(possible, "gravity_cutoff", "must be above 0 and below half the rate")
@@ -84,6 +90,8 @@ class Pipeline:
         if self.orient:
             windows = kernels.orient(windows)
         inputs["windows"] = kernels.center(windows) if self.center else windows
+        if self.vertical_horizontal:
+            inputs["windows"] = kernels.vertical_horizontal(windows)
         if self.keep_uncentered:
             inputs["uncentered"] = windows
         if self.features:

@@ -2,8 +2,9 @@
 
 import json
 import zipfile
+import zlib
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,43 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
+from ..arrays import Array
 from ..files import replacing
+from .recipe import Recipe
+
+# The settings of version 0.1.0, which are always part of a checkpoint's name. A later setting is
+# part of it only where it is not at its default, so adding one orphans no stored checkpoint.
+FIRST_SETTINGS = {
+    "Recipe": "data network pipeline minutes augment fit decision evaluation description name",
+    "Data": "datasets classes multi_label core purity weights",
+    "Pipeline": "rate length hop sensors optional max_gap min_rate orient center features "
+    "gravity_free keep_uncentered gravity_cutoff layout ranges",
+    "Minutes": "sequence max_step",
+    "Augment": "stretch scale mirror trunk steady drift swing loose vibration road coasting "
+    "clipping bias low_rate no_gravity gyro_dropout rotation permutation jitter gain",
+    "Fit": "epochs batch learning_rate optimizer schedule weight_decay label_smoothing sampling "
+    "epoch_size temperature patience clip bfloat16 pretrain_epochs start_from seed",
+    "Decision": "smoothing min_confidence threshold",
+    "Evaluation": "protocol test_people test_share test_datasets unseen_datasets folds "
+    "validation_people validation_share validation_within",
+}
+
+
+def _spelled(settings: Any) -> str:
+    kind = type(settings).__name__
+    if not is_dataclass(settings) or kind not in FIRST_SETTINGS:
+        return repr(settings)
+    keys = FIRST_SETTINGS[kind].split()
+    for one in fields(settings):
+        default = one.default_factory() if callable(one.default_factory) else one.default
+        if one.name not in keys and getattr(settings, one.name) != default:
+            keys.append(one.name)
+    return f"{kind}({', '.join(f'{key}={_spelled(getattr(settings, key))}' for key in keys)})"
+
+
+def file_name(recipe: Recipe, *data: Array) -> str:
+    """The same for two fits only if their settings and data are."""
+    return f"{zlib.crc32(b''.join([_spelled(recipe).encode(), *map(bytes, data)])):08x}.npz"
 
 
 @dataclass

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from copy import deepcopy
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,15 @@ from .objectives import OneLabel, SeveralLabels
 from .recipe import Fit, Recipe
 from .sampling import Sampler
 
-OPTIMIZERS = {"adamw": torch.optim.AdamW, "adam": torch.optim.Adam, "rmsprop": torch.optim.RMSprop}
+# RMSprop's and AdaDelta's decay rates are those of Keras, in which the papers were written.
+OPTIMIZERS: dict[str, Callable[..., torch.optim.Optimizer]] = {
+    "adamw": partial(torch.optim.AdamW, fused=True),
+    "adam": partial(torch.optim.Adam, fused=True),
+    "rmsprop": partial(torch.optim.RMSprop, alpha=0.9),
+    "sgd": torch.optim.SGD,
+    "adagrad": torch.optim.Adagrad,
+    "adadelta": partial(torch.optim.Adadelta, rho=0.95),
+}
 ADAPT_SIZE = 16384  # examples that a network's fixed parts are fitted on, at most
 HAS_BFLOAT16 = bool(torch.cpu.get_capabilities().get("avx512_bf16"))
 History = list[dict[str, float]]
@@ -62,9 +71,8 @@ class Trainer:
 
     def fit(self, progress: Progress | None = None, checkpoint: Path | None = None) -> History:
         """The figures of each epoch. A fit that `checkpoint` holds is taken up where it stopped."""
-        torch.set_flush_denormal(
-            True
-        )  # the gradients of a long LSTM fade into these, which are slow
+        # The gradients of a long LSTM fade into denormal numbers, which are slow.
+        torch.set_flush_denormal(True)
         try:
             return self._fit(progress, checkpoint)
         finally:
@@ -76,9 +84,8 @@ class Trainer:
         free = [parameter for parameter in network.parameters() if parameter.requires_grad]
         if not free:
             return []
-        options = {"alpha": 0.9} if settings.optimizer == "rmsprop" else {"fused": True}
         optimizer = OPTIMIZERS[settings.optimizer](
-            free, settings.learning_rate, weight_decay=settings.weight_decay, **options
+            free, settings.learning_rate, weight_decay=settings.weight_decay
         )
         state = State(network, optimizer)
         if checkpoint:
@@ -157,8 +164,9 @@ class Trainer:
         )
         return {"validation_loss": loss.item(), "validation": score}
 
-    @staticmethod
-    def _best_epoch(history: History) -> float:
+    def _best_epoch(self, history: History) -> float:
+        if self.recipe.fit.monitor == "loss":
+            return min(history, key=lambda one: one["validation_loss"])["epoch"]
         return max(history, key=lambda one: (one["validation"], -one["validation_loss"]))["epoch"]
 
     def _has_stalled(self, history: History) -> bool:

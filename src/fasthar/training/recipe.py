@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -38,7 +38,7 @@ class Fit:
     epochs: int = 20
     batch: int = 128
     learning_rate: float = 3e-3
-    optimizer: Literal["adamw", "adam", "rmsprop"] = "adamw"
+    optimizer: Literal["adamw", "adam", "rmsprop", "sgd", "adagrad", "adadelta"] = "adamw"
     schedule: Literal["one-cycle", "constant"] = "one-cycle"
     weight_decay: float = 0.0
     label_smoothing: float = 0.0
@@ -51,6 +51,7 @@ class Fit:
     pretrain_epochs: int = 0
     start_from: str | None = None  # a model to fine-tune
     seed: int = 0
+    monitor: Literal["score", "loss"] = "score"  # on validation rows, which chooses the epoch
 
     def __post_init__(self) -> None:
         for key in ("epochs", "batch", "learning_rate", "temperature", "epoch_size"):
@@ -73,11 +74,14 @@ class Evaluation:
     validation_people: tuple[str, ...] = ()
     validation_share: float = 0.0
     validation_within: bool = False  # that share of each training person's time, not of the people
+    validation_shuffled: bool = False  # windows from all over that time, not its end
 
     def __post_init__(self) -> None:
         ensure(0 < self.test_share < 1, "test_share", "must be between 0 and 1")
         ensure(0 <= self.validation_share < 1, "validation_share", "must be from 0 to below 1")
         ensure(self.folds > 1, "folds", "must be at least 2")
+        within = self.validation_within or not self.validation_shuffled
+        ensure(within, "validation_shuffled", "needs validation_within")
 
 
 @dataclass(frozen=True)
@@ -115,13 +119,19 @@ class Recipe:
             ensure(
                 not self.decision.smoothing, "decision.smoothing", "must be 0 with several labels"
             )
+        ensure(
+            "everyday_test" not in self.data.datasets,
+            "data.datasets",
+            "names everyday_test, whose licences allow testing only",
+        )
 
     @property
     def metadata(self) -> Metadata:
         """Of a model that it trains, before any provenance."""
-        return Metadata(
-            self.classes, self.pipeline, self.decision, self.minutes, self.data.multi_label
-        )
+        decision = self.decision.within_limits(self.classes, self.pipeline)
+        if self.data.multi_label:  # a decoder chooses one class, and can only have been inherited
+            decision = replace(decision, smoothing=0, decoder=None)
+        return Metadata(self.classes, self.pipeline, decision, self.minutes, self.data.multi_label)
 
     @property
     def classes(self) -> tuple[str, ...]:
@@ -136,9 +146,7 @@ def load(name: str | Path, changes: Mapping[str, Any] | None = None) -> Recipe:
     """A recipe by shipped name or path, with `changes` by dotted key, such as "fit.epochs"."""
     table = {**_table(name), "name": Path(name).name.removesuffix(".toml")}
     for key, value in (changes or {}).items():
-        for part in reversed(key.split(".")):
-            value = {part: value}
-        table = _merged(table, value)
+        table = _changed(table, key, value)
     try:
         return build(Recipe, table)
     except SettingError as error:
@@ -163,12 +171,43 @@ def _table(name: str | Path, folder: Path = Path(), depth: int = 0) -> dict[str,
     return _merged(_table(base, path.parent, depth + 1), table)
 
 
+def _changed(table: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """A key that names one entry of data.classes or data.weights leaves the others as they are."""
+    *path, entry = key.split(".", 2)  # an entry's own name may have a dot, as wisdm_v1.1 has
+    if path in (["data", "classes"], ["data", "weights"]):
+        data = table.get("data")
+        entries = data.get(path[1], {}) if isinstance(data, dict) else {}
+        if isinstance(entries, dict):  # or else it is refused later, by name
+            if value is False and entry not in entries:
+                raise FastharError(f"{key} cannot be removed, as the recipe does not have it")
+            entries = {k: v for k, v in {**entries, entry: value}.items() if v is not False}
+        key, value = ".".join(path), entries
+    for part in reversed(key.split(".")):
+        value = {part: value}
+    return _merged(table, value)
+
+
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """Sections are merged key by key, except that naming another network starts afresh."""
     merged = dict(base)
-    for key, value in changes.items():
+    for key, new in changes.items():
         old = base.get(key)
-        both_tables = isinstance(old, dict) and isinstance(value, dict)
-        keep = both_tables and value.get("name", old.get("name")) == old.get("name")  # type: ignore[union-attr]
-        merged[key] = {**old, **value} if keep else value  # type: ignore[dict-item]
+        if not (isinstance(old, dict) and isinstance(new, dict)):
+            merged[key] = new
+        elif key == "decision":
+            merged[key] = _merged_decision(old, new)
+        else:
+            merged[key] = {**old, **new} if new.get("name") in (None, old.get("name")) else new
     return merged
+
+
+def _merged_decision(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    """Naming a moving average drops an inherited decoder, and the other way round."""
+    dropped = "decoder" if "smoothing" in new else "smoothing" if new.get("decoder") else None
+    return _merged_deeply({key: value for key, value in old.items() if key != dropped}, new)
+
+
+def _merged_deeply(old: Any, new: Any) -> Any:
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return new
+    return old | {key: _merged_deeply(old.get(key), value) for key, value in new.items()}

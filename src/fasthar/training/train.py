@@ -1,6 +1,5 @@
 """From a recipe to a model file."""
 
-import zlib
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +13,7 @@ from ..arrays import Array
 from ..errors import FastharError
 from ..nets.base import Network
 from ..runtime.model import load, locate
+from .checkpoint import file_name
 from .examples import Examples, Split
 from .export import export
 from .fit import History, Progress, Trainer, new_network
@@ -59,11 +59,10 @@ def train(
 ) -> Trained:
     """Fit a network and export it. `checkpoints` is a folder from which a like run resumes."""
     sample = sample_inputs(examples, split.train, CHECKED_EXAMPLES)
-    identity = [repr(recipe).encode(), split.train, examples.targets, *sample.values()]
-    name = zlib.crc32(b"".join(map(bytes, identity)))
+    name = file_name(recipe, split.train, examples.targets, *sample.values())
     network = _starting_point(recipe)
     trainer = Trainer(network, examples, split.train, split.validation, recipe)
-    history = trainer.fit(progress, checkpoints and checkpoints / f"{name:08x}.npz")
+    history = trainer.fit(progress, checkpoints and checkpoints / name)
     provenance = {
         "fasthar": __version__,
         "recipe": asdict(recipe),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, Floats
-from ...datasets import SAME_PEOPLE
+from ...datasets import identity
 from ..augment_settings import Augment
 
 
@@ -28,6 +28,7 @@ class Examples(ABC):
     Attributes:
         targets: (n, classes). With one label, 1 for each class that the label allows. With
             several, 1 or 0 for each, or NaN where it is not known.
+        source: The publisher within a collection, or else the dataset.
         run: Shared by consecutive examples.
         fold: The dataset's own fold in which the example is tested, or -1.
     """
@@ -36,6 +37,7 @@ class Examples(ABC):
     targets: Floats
     person: Array
     dataset: Array
+    source: Array
     position: Array
     trial: Array
     run: Array
@@ -57,7 +59,7 @@ class Examples(ABC):
     def who(self) -> Array:
         """Names that tell the people of different datasets apart."""
         pairs = zip(self.dataset.tolist(), self.person.tolist(), strict=True)
-        return np.array([f"{SAME_PEOPLE.get(name, name)}/{person}" for name, person in pairs])
+        return np.array([identity(*pair) for pair in pairs])
 
     @abstractmethod
     def inputs(self, rows: Array) -> dict[str, Array]:

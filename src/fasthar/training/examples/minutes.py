@@ -36,6 +36,7 @@ def collect(users: Sequence[User], minutes: Minutes, data: Data) -> MinuteExampl
         shared = {
             "person": person,
             "dataset": "extrasensory",
+            "source": "extrasensory",
             "position": "unknown",
             "trial": number,
             "fold": fold,

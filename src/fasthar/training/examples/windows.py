@@ -139,6 +139,7 @@ def cut(trials: Mapping[str, Iterable[Trial]], pipeline: Pipeline, data: Data) -
             shared = {
                 "person": trial.person,
                 "dataset": dataset,
+                "source": trial.source or dataset,
                 "position": trial.position,
                 "trial": number,
                 "run": len(parts),
