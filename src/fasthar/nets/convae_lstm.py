@@ -119,7 +119,8 @@ class Lstm(Network):
 
 
 class Shallow(Network):
-    """A random forest or an SVM, on the 40 basic features and six statistics of each channel."""
+    """A random forest or an SVM, on the 40 basic features and six statistics of each channel,
+    and on the feature bank if the pipeline has it."""
 
     def __init__(
         self, task: Task, kind: Literal["forest", "svm"], trees: int = 100, cost: float = 10.0
@@ -127,18 +128,20 @@ class Shallow(Network):
         super().__init__()
         ensure("features" in task.shapes, "name", "needs pipeline.features")
         size = task.shapes["features"][0] + 6 * task.shapes["windows"][0]
+        size += task.shapes.get("bank", (0,))[0]
         self.scale = Standardize(Task({"summary": (size,)}, task.classes), "summary")
         self.classifier = Forest(trees) if kind == "forest" else SupportVectors(cost)
 
     @staticmethod
-    def _summary(windows: Tensor, features: Tensor) -> Tensor:
+    def _summary(windows: Tensor, features: Tensor, bank: Tensor | None = None) -> Tensor:
         x = windows.double()  # so that torch and ONNX Runtime fall on one side of a threshold
         mean = x.mean(dim=2, keepdim=True)
         statistics = [
             mean[:, :, 0], (x - mean).square().mean(dim=2).sqrt(), (x - mean).abs().mean(dim=2),
             x.amin(dim=2), x.amax(dim=2), (x[:, :, 1:] - x[:, :, :-1]).abs().mean(dim=2),
         ]  # fmt: skip
-        return torch.cat([features, torch.cat(statistics, dim=1).float()], dim=1)
+        summary = torch.cat([features, torch.cat(statistics, dim=1).float()], dim=1)
+        return summary if bank is None else torch.cat([summary, bank], dim=1)
 
     def adapt(self, inputs: Inputs) -> None:
         self.scale.fit(self._summary(**inputs))
@@ -146,5 +149,5 @@ class Shallow(Network):
     def settle(self, inputs: Inputs, targets: Tensor) -> None:
         self.classifier.fit(self.scale(self._summary(**inputs)), targets)
 
-    def forward(self, windows: Tensor, features: Tensor) -> Tensor:
-        return self.classifier(self.scale(self._summary(windows, features)))
+    def forward(self, windows: Tensor, features: Tensor, bank: Tensor | None = None) -> Tensor:
+        return self.classifier(self.scale(self._summary(windows, features, bank)))

@@ -17,6 +17,13 @@ SensorName = Literal["acc", "gyro", "mag", "attitude"]
 Range = tuple[float, float]
 
 
+def _with_magnitudes(windows: Floats) -> Floats:
+    """One more channel for each three: the length of their vector."""
+    count, channels, length = windows.shape
+    magnitudes = np.linalg.norm(windows.reshape(count, channels // 3, 3, length), axis=2)
+    return np.concatenate([windows, magnitudes], axis=1)
+
+
 @dataclass(frozen=True)
 class Pipeline:
     """The steps from samples to a network's inputs. docs/training.md explains each setting."""
@@ -37,6 +44,7 @@ class Pipeline:
     layout: int | None = None
     ranges: tuple[Range, Range, Range] = ((-20.0, 20.0), (-180.0, 180.0), (-math.tau, math.tau))
     vertical_horizontal: bool = False
+    feature_bank: bool = False
 
     def __post_init__(self) -> None:
         ensure(0 < self.rate <= 2000, "rate", "must be above 0 and at most 2000")
@@ -96,6 +104,8 @@ class Pipeline:
             inputs["uncentered"] = windows
         if self.features:
             inputs["features"] = kernels.basic_features(windows)
+        if self.feature_bank:
+            inputs["bank"] = kernels.FeatureBank(self.rate)(_with_magnitudes(windows))
         if self.layout:
             inputs["image"] = kernels.pack(inputs.pop("windows"), self.layout, ranges=self.ranges)
         return inputs
