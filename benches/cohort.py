@@ -3,7 +3,8 @@
 import os
 from time import perf_counter
 
-from fasthar.cohort import executors
+from fasthar.cohort import cluster as dask_cluster
+from fasthar.cohort import processes
 from fasthar.cohort.work import Order
 from fasthar.readers import Options
 from fasthar.runtime.model import locate
@@ -27,10 +28,10 @@ def on_dask(workers, seconds, recordings):
     names = [str(csv_file(seconds))] * recordings
     quiet = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     with LocalCluster(n_workers=workers, threads_per_worker=1, **quiet) as cluster:
-        _seconds(executors.on_dask(names[:6], ORDER, cluster.scheduler_address, print))
-        return _seconds(executors.on_dask(names, ORDER, cluster.scheduler_address, print))
+        _seconds(dask_cluster.on_dask(names[:6], ORDER, cluster.scheduler_address, print))
+        return _seconds(dask_cluster.on_dask(names, ORDER, cluster.scheduler_address, print))
 
 
 def in_processes(workers, seconds, recordings):
     """Starting the processes is counted."""
-    return _seconds(executors.in_processes([str(csv_file(seconds))] * recordings, ORDER, workers))
+    return _seconds(processes.in_processes([str(csv_file(seconds))] * recordings, ORDER, workers))

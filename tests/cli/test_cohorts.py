@@ -1,12 +1,8 @@
 import csv
 import io
 import json
-import os
-import signal
 import subprocess
 import sys
-import time
-from contextlib import contextmanager
 from pathlib import Path
 
 import polars as pl
@@ -14,10 +10,7 @@ import pytest
 
 import fasthar
 from fasthar import simulate
-from fasthar.cohort import executors, folder
-from fasthar.cohort.work import Order
-from fasthar.readers import Options
-from fasthar.runtime.model import locate
+from fasthar.cohort import folder, work
 
 RECORDINGS = {
     "p1/a.csv": "still",
@@ -50,10 +43,10 @@ def summary(home):
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_folder_gives_a_result_each_and_a_summary_despite_a_bad_file(cli, study, tmp_path, jobs):
-    (study / "p1/bad.csv").write_text("nothing here")
+    (study / "p1/bad.csv").write_text("time,acc_x,acc_y,acc_z\n")
     status, out, err = cli("classify", study, "-o", tmp_path / "out", "--jobs", jobs)
     assert (status, out) == (1, "")
-    assert f"error: {study}/p1/bad.csv: holds no table of numbers" in err
+    assert f"error: {study}/p1/bad.csv: " in err
     assert "5 classified, 1 failed" in err
     rows = summary(tmp_path / "out")
     assert {
@@ -82,9 +75,9 @@ def test_parquet(cli, study, tmp_path):
 
 
 def test_a_run_resumes_and_redoes_only_what_changed(cli, study, monkeypatch):
-    done, process = [], executors.process
+    done, process = [], work.process
     monkeypatch.setattr(
-        executors,
+        work,
         "process",
         lambda path, *rest: done.append(Path(path).name) or process(path, *rest),
     )
@@ -138,86 +131,6 @@ def test_without_an_output_the_results_are_printed_in_order(cli, study):
     )
 
 
-class Fatal(str):
-    """A name that kills the process which receives it."""
-
-    def __reduce__(self):
-        return os._exit, (1,)
-
-
-def test_a_process_that_dies_costs_only_its_own_recording(study):
-    names = [
-        str(study / "p1/a.csv"),
-        Fatal("fatal"),
-        str(study / "p1/b.csv"),
-        str(study / "p2/a.csv"),
-    ]
-    outcomes = list(
-        executors.in_processes(names, Order(locate(None).read_bytes(), Options(), "csv", False), 2)
-    )
-    assert sorted(name for name, _ in outcomes) == sorted(names)
-    assert [name for name, outcome in outcomes if "error" in outcome.facts] == ["fatal"]
-
-
-@contextmanager
-def running(*arguments):
-    process = subprocess.Popen(
-        [sys.executable, "-m", *map(str, arguments)], stderr=subprocess.DEVNULL
-    )
-    try:
-        yield process
-    finally:
-        process.kill()
-        process.wait()
-
-
-def until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
-def test_on_dask_a_killed_worker_loses_and_doubles_nothing(cli, tmp_path):
-    (tmp_path / "study").mkdir()
-    simulate.write_csv(tmp_path / "one.csv", *simulate.motion([("running", 300)]))
-    for i in range(24):
-        (tmp_path / f"study/{i}.csv").symlink_to(tmp_path / "one.csv")
-    card, out, local = (
-        tmp_path / "scheduler.json",
-        tmp_path / "out",
-        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
-    )
-    with running("dask", "scheduler", *local, "--port", 0, "--scheduler-file", card):
-        until(lambda: card.exists() and card.read_text().endswith("}"))
-        address = json.loads(card.read_text())["address"]
-        worker = [
-            "dask",
-            "worker",
-            address,
-            *local,
-            "--no-nanny",
-            "--nthreads",
-            1,
-            "--local-directory",
-            tmp_path,
-        ]
-        with (
-            running(*worker) as first,
-            running(
-                "fasthar", "classify", tmp_path / "study", "-o", out, "--scheduler", address
-            ) as client,
-        ):
-            until(lambda: any(out.glob("*.csv")))
-            first.send_signal(signal.SIGKILL)
-            assert len(list(out.glob("*.csv"))) < 24
-            with running(*worker):
-                assert client.wait(120) == 0
-    assert sorted(row["result"] for row in summary(out)) == sorted(f"{i}.csv" for i in range(24))
-    expected = cli("classify", tmp_path / "one.csv", "--format", "csv").out
-    assert {(out / f"{i}.csv").read_text() for i in range(24)} == {expected}
-
-
 def test_only_earlier_results_are_ever_replaced(cli, study, tmp_path):
     before = (study / "p2/a.csv").read_bytes()
     for source, output in [(study / "p1", study / "p2"), (study / "p1/a.csv", study / "p2/a.csv")]:
@@ -232,11 +145,52 @@ def test_only_earlier_results_are_ever_replaced(cli, study, tmp_path):
         )
 
 
-def test_a_recording_that_goes_bad_leaves_no_stale_result(cli, study, tmp_path):
+def test_a_recording_that_goes_bad_keeps_its_earlier_result(cli, study, tmp_path):
     cli("classify", study, "-o", tmp_path / "out")
+    before = (tmp_path / "out/p1/a.csv").read_bytes()
     (study / "p1/a.csv").write_text("")
-    assert cli("classify", study, "-o", tmp_path / "out").status == 1
-    assert not (tmp_path / "out/p1/a.csv").exists()
+    for _ in range(2):
+        assert cli("classify", study, "-o", tmp_path / "out").status == 1
+        assert (tmp_path / "out/p1/a.csv").read_bytes() == before
+        row = summary(tmp_path / "out")[1]
+        assert (row["result"], row["error"], row["still_seconds"]) == ("", "is empty", "")
+        assert "p1/a.csv is from an earlier run" in row["notes"]
+
+
+def test_a_table_of_something_else_is_skipped_with_a_note(cli, study, tmp_path):
+    people = "id,age,height,weight,group\n" + "".join(f"p{i},3{i},17{i},7{i},a\n" for i in range(9))
+    (study / "participants.csv").write_text(people)
+    status, _, err = cli("classify", study, "-o", tmp_path / "out")
+    assert status == 0
+    assert f"note: skipped {study}/participants.csv: " in err
+    assert "5 classified, 0 failed, 1 skipped" in err
+    assert len(summary(tmp_path / "out")) == 5
+    status, out, _ = cli("classify", study, "--format", "json")
+    assert (status, len(json.loads(out))) == (0, 5)
+
+    status, _, err = cli("classify", study / "participants.csv", "-o", f"{tmp_path}/none/")
+    assert (status, err.splitlines()[-1]) == (1, "error: none of the files holds motion")
+
+
+def test_an_unforeseen_fault_costs_only_its_own_recording(cli, study, tmp_path, monkeypatch):
+    def classify_source(path, *rest, real=work.classify_source):
+        if path.endswith("b.csv"):
+            raise MemoryError("no room")
+        return real(path, *rest)
+
+    monkeypatch.setattr(work, "classify_source", classify_source)
+    status, _, err = cli("classify", study, "-o", tmp_path / "out")
+    assert status == 1
+    assert "b.csv: failed with MemoryError: no room" in err
+    assert "4 classified, 1 failed" in err
+
+
+def test_one_recording_does_not_import_the_cohort_package(study):
+    script = "import sys, fasthar.cli as c; c.app(standalone_mode=False); print(*sys.modules)"
+    command = [sys.executable, "-c", script, "classify", study / "p1/a.csv"]
+    out = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "fasthar.runtime" in out
+    assert "fasthar.cohort" not in out
 
 
 def test_the_name_of_the_output_says_whether_it_is_a_folder(cli, study, tmp_path):

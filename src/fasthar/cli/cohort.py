@@ -1,50 +1,105 @@
 """`fasthar classify` for many recordings. It is imported only when there are many."""
 
+import signal
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 
-from ..cohort import executors
+from ..cohort.cluster import on_dask
 from ..cohort.folder import ResultFolder
-from ..cohort.work import Order
+from ..cohort.processes import in_processes
+from ..cohort.work import Order, Outcome, Outcomes, in_this_process
+from ..errors import FastharError
 from ..runtime import results
 from ..runtime.metadata import UNKNOWN
 from ..runtime.model import opened
 from .console import progress_bar, report
+
+SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+@contextmanager
+def _interruptible() -> Iterator[list[int]]:
+    """Makes SIGTERM unwind as Ctrl-C does, and lists what came. A second signal kills at once."""
+    caught: list[int] = []
+
+    def interrupt(number: int, frame: object) -> None:
+        caught.append(number)
+        for one in before:
+            signal.signal(one, signal.SIG_DFL)
+        raise KeyboardInterrupt
+
+    before = {one: signal.getsignal(one) for one in SIGNALS}
+    before = {one: handler for one, handler in before.items() if handler != signal.SIG_IGN}
+    try:
+        for one in before:
+            signal.signal(one, interrupt)
+        yield caught
+    finally:
+        for one, handler in before.items():
+            signal.signal(one, handler)
+
+
+def _start(names: Sequence[str], order: Order, jobs: int, scheduler: str | None) -> Outcomes:
+    if scheduler:
+        return on_dask(names, order, scheduler, lambda text: report(f"note: {text}"))
+    return in_this_process(names, order) if jobs == 1 else in_processes(names, order, jobs)
+
+
+def _tell(name: str, outcome: Outcome) -> str:
+    """Say what needs saying about a recording, and give the word that it is counted under."""
+    if outcome.skipped:
+        report(f"note: skipped {name}: {outcome.skipped}")
+        return "skipped"
+    if "error" in outcome.facts:
+        report(f"error: {name}: {outcome.facts['error']}")
+        return "failed"
+    for note in outcome.timeline.notes if outcome.timeline else ():
+        report(f"note: {name}: {note}")
+    return "classified"
 
 
 def classify_many(
     places: dict[str, Path], order: Order, output: Path | None, jobs: int, scheduler: str | None
 ) -> int:
     """The exit status. A bad recording is reported, and the others go on."""
-    store = output and ResultFolder(output, places, order)
+    store = ResultFolder(output, places, order) if output else None
     names = store.unfinished() if store else list(places)
-    if len(names) < len(places):
-        report(f"note: {len(places) - len(names)} of {len(places)} recordings are done already")
-    work = order if store else order._replace(format=None)
-    if scheduler:
-        outcomes = executors.on_dask(names, work, scheduler, lambda text: report(f"note: {text}"))
-    else:
-        outcomes = (
-            executors.here(names, work) if jobs == 1 else executors.in_processes(names, work, jobs)
-        )
-    timelines, failures = {}, 0
-    with progress_bar(f"{len(names)} recordings") as progress:
-        for done, (name, outcome) in enumerate(outcomes, 1):
-            if "error" in outcome.facts:
-                report(f"error: {name}: {outcome.facts['error']}")
-                failures += 1
-            if store:
-                store.add(name, outcome)
-            elif outcome.timeline:
-                timelines[name] = outcome.timeline
-                for note in outcome.timeline.notes:
-                    report(f"note: {name}: {note}")
-            progress(done / len(names))
+    counts = Counter(classified=len(places) - len(names), failed=0)
+    if counts["classified"]:
+        report(f"note: {counts['classified']} of {len(places)} recordings are done already")
+
+    def how_to_resume() -> str:
+        saved = f"; {counts['classified']} of {len(places)} are saved: run again to resume"
+        return saved if store and counts["classified"] else ""
+
+    timelines = {}
+    outcomes = _start(names, order if store else order._replace(format=None), jobs, scheduler)
+    with _interruptible() as signals:
+        try:
+            with progress_bar(f"{len(names)} recordings") as progress, closing(outcomes):
+                for done, (name, outcome) in enumerate(outcomes, 1):
+                    if signals:  # a library has turned the interrupt into an error of its own
+                        raise KeyboardInterrupt
+                    if store:
+                        store.add(name, outcome)
+                    elif outcome.timeline:
+                        timelines[name] = outcome.timeline
+                    counts[_tell(name, outcome)] += 1
+                    progress(done / len(names))
+        except KeyboardInterrupt:
+            report(f"interrupted{how_to_resume()}")
+            return 128 + (signals or SIGNALS)[0]
+        except FastharError as error:
+            raise FastharError(f"{error}{how_to_resume()}") from error
+    if counts["skipped"] == len(places):
+        raise FastharError("none of the files holds motion")
     if store:
         store.summarise(list(dict.fromkeys([*opened(order.model).metadata.classes, UNKNOWN])))
-        report(
-            f"{len(places) - failures} classified, {failures} failed; notes are in {store.summary}"
-        )
+        tally = ", ".join(f"{count} {word}" for word, count in counts.items())
+        report(f"{tally}; notes are in {store.summary}")
     elif timelines:
         ordered = [timelines[name] for name in places if name in timelines]
         print(results.as_text(ordered, str(order.format), order.windows, several=True), end="")
-    return min(failures, 1)
+    return min(counts["failed"], 1)

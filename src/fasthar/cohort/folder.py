@@ -87,10 +87,15 @@ class ResultFolder:
         return [name for name in self._names if name not in self._facts]
 
     def add(self, name: str, outcome: Outcome) -> None:
+        """An earlier result is only ever replaced by a new one, and stays after an error."""
+        if outcome.skipped:
+            del self._names[name]
+            return
         self._facts[name] = outcome.facts
         if "error" in outcome.facts:
-            for stale in (self._receipt(name), self._home / self._names[name]):
-                stale.unlink(missing_ok=True)
+            if (self._home / self._names[name]).is_file():
+                note = f"{self._names[name]} is from an earlier run, and was left as it is"
+                self._facts[name] = {**outcome.facts, "notes": [note]}
             return
         receipt = {"made_from": [self._stamps[name], len(outcome.content)], "facts": outcome.facts}
         self._receipt(name).unlink(missing_ok=True)
