@@ -23,12 +23,28 @@ LOOKS_TRANSPOSED = (
 )
 
 
-def _convert(array: Any, name: str, kinds: str) -> Array:
+def _without_pandas_types(array: Any) -> Any:
+    """Zoned times as UTC, and nullable numbers with NaN. NumPy alone makes objects of both."""
+    if not (type(array).__module__.startswith("pandas") and hasattr(array, "to_numpy")):
+        return array
+    types = list(array.dtypes) if array.ndim > 1 else [array.dtype]
+    if all(isinstance(kind, np.dtype) for kind in types):
+        return array
+    if all(kind.kind == "M" for kind in types):
+        return array.to_numpy("M8[ns]")
+    if not all(kind.kind in "fiub" for kind in types):
+        return array
+    if array.ndim == 1 and not np.asarray(array.isna()).any():
+        return array.to_numpy(getattr(array.dtype, "numpy_dtype", FLOAT64))
+    return array.to_numpy(FLOAT64, na_value=np.nan)
+
+
+def convert(array: Any, name: str, kinds: str) -> Array:
     # The first test spares plain arrays the 10 ms that numpy.ma takes to import.
     if hasattr(array, "mask") and isinstance(array, np.ma.MaskedArray) and np.ma.is_masked(array):
         raise FastharError(f"{name} has masked values: fill them with NaN, or drop them")
     try:
-        converted = np.asarray(array)
+        converted = np.asarray(_without_pandas_types(array))
     except (TypeError, ValueError) as error:
         raise FastharError(f"{name} is not a regular array of numbers") from error
     if converted.dtype.kind not in kinds:
@@ -40,7 +56,7 @@ def floats(array: Any, name: str, *axes: str) -> Floats:
     """`array` as contiguous float32, with one dimension for each of `axes`."""
     if not (type(array) is np.ndarray and array.dtype is FLOAT32 and array.flags.carray):
         with np.errstate(over="ignore"):
-            array = np.require(_convert(array, name, "fiub"), FLOAT32, ("C", "A", "E"))
+            array = np.require(convert(array, name, "fiub"), FLOAT32, ("C", "A", "E"))
     if array.ndim != len(axes):
         raise FastharError(f"{name} must have shape ({', '.join(axes)}), not {array.shape}")
     return array
@@ -57,7 +73,7 @@ def vectors(array: Any, name: str) -> Floats:
 def integers(array: Any, name: str) -> Array:
     """`array` as contiguous int64, of one dimension."""
     if not (type(array) is np.ndarray and array.dtype is INT64 and array.flags.carray):
-        array = _convert(array, name, "fiub")
+        array = convert(array, name, "fiub")
         if array.dtype.kind == "f" and array.size:
             raise FastharError(f"{name} must be integers, not {array.dtype}")
         array = np.require(array, INT64, ("C", "A", "E"))
@@ -103,7 +119,7 @@ def stamps(time: Any, rows: int) -> Array:
         and (time.dtype is FLOAT64 or time.dtype is INT64)
         and time.flags.carray
     ):
-        time = _convert(time, "time", "fiumM")
+        time = convert(time, "time", "fiumM")
         if time.dtype.kind in "mM":
             if np.isnat(time).any():
                 raise FastharError("time holds NaT")

@@ -19,7 +19,7 @@ ON_EDGE = 1e-9  # bins; rounding in the rate must not move a bin that lies on a 
 
 def _rates(rate: Any, count: int) -> Array:
     """One rate for all the windows, or one for each, as float64 of one dimension."""
-    rates = check._convert(rate, "rate", "fiu").astype(np.float64)
+    rates = check.convert(rate, "rate", "fiu").astype(np.float64)
     if rates.shape not in ((), (count,)):
         raise FastharError(f"rate must be a number or have shape ({count},), not {rates.shape}")
     sound = (rates > 0) & (rates < np.inf)
