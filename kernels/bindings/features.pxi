@@ -1,106 +1,148 @@
-# ExtraSensory's motion features: compiled passes on either side of NumPy's FFT, over blocks of
-# windows that stay in the cache. Part of native.pyx.
+# The feature bank, ExtraSensory's features, and epochs. Part of native.pyx.
 
 from libc.math cimport NAN, isnan
-from libc.string cimport memset
+from libc.stdint cimport int32_t, uintptr_t
 
-from isa cimport AXIS_ENERGIES, DIRECTIONS, ENERGIES, PADDING, PERIOD, SPANS, SPECTRAL_ENTROPY
+from isa cimport (
+    AXIS_ENERGIES, BAND_ENTROPY, DIRECTIONS, ENERGIES, EPOCH_COLUMNS, PERIOD, SPANS, VECTOR_BYTES,
+    Fft, Windows,
+)
 
 import numpy as np
 
-from ._fourier import block_size, fast_length, hamming, transform
+from . import _numpy
+from ._fourier import fast_length, hamming, plan_of, transform
+
+# Windows are taken side by side, one in each lane. That pays while they are short enough to stay
+# in the cache, and while their length has no large prime factor. NumPy takes the others.
+cdef enum:
+    LONGEST = 8192
+    LARGEST_WINDOW = 1 << 18  # values, in all of its channels
+    LARGEST_RADIX = 512
+    LARGEST_SPECTRUM_RADIX = 32  # where NumPy can take the transform alone
+    GROUP = 16  # windows at a time
 
 
-cdef cnp.ndarray lagged_products(const Isa *isa, cnp.ndarray rows):
-    """(w, r, padded) to (w, padded): the rows' summed autocorrelations, over `padded` squared."""
-    cdef cnp.ndarray spectra = transform(rows)
-    cdef Py_ssize_t w, count = rows.shape[0], each = rows.shape[1], bins = spectra.shape[2]
-    cdef cnp.ndarray power = np.empty((count, bins), np.complex64)
-    cdef const float *source = floats(spectra)
-    cdef float *target = floats(power)
+cdef Fft fft_of(plan):
+    """It points into `plan`, which the caller must keep."""
+    return Fft(
+        length=len(plan.roots), roots=floats(plan.roots),
+        radices=<const int32_t *>cnp.PyArray_DATA(plan.radices),
+        places=<const int32_t *>cnp.PyArray_DATA(plan.places),
+    )
+
+
+cdef cnp.ndarray room_for(Py_ssize_t vectors):
+    return np.empty((vectors + 1) * VECTOR_BYTES, np.uint8)
+
+
+cdef void *aligned(cnp.ndarray room) noexcept:
+    return <void *>((<uintptr_t>cnp.PyArray_DATA(room) | (VECTOR_BYTES - 1)) + 1)
+
+
+def feature_bank(cnp.ndarray windows, cnp.ndarray plan, cnp.ndarray out):
+    cdef Py_ssize_t axis, channels = windows.shape[1], length = windows.shape[2]
+    cdef Py_ssize_t features = plan.shape[0], width = out.shape[1]
+    tables = plan_of(length) if length <= LONGEST and channels * length <= LARGEST_WINDOW else None
+    if tables is None or tables.largest_radix > LARGEST_RADIX:
+        return _numpy.feature_bank(windows, plan, out)
+    cdef const Isa *isa = selected
+    cdef Fft fft = fft_of(tables)
+    cdef Windows batch
+    batch.values, batch.count = floats(windows), windows.shape[0]
+    batch.channels, batch.length = channels, length
+    for axis in range(3):
+        batch.strides[axis] = windows.strides[axis] // <Py_ssize_t>sizeof(float)
+    room = room_for((2 * channels + 6) * length + 1 + width)
+    cdef void *scratch = aligned(room)
+    cdef const double *rows = <const double *>cnp.PyArray_DATA(plan)
+    cdef float *target = floats(out)
     with nogil:
-        for w in range(count):
-            isa.power(source + 2 * w * each * bins, each, bins, target + 2 * w * bins)
-    return np.fft.irfft(power, rows.shape[2])
+        isa.feature_bank(&batch, rows, features, &fft, scratch, target, width)
 
 
-cdef void similarities(const float *products, Py_ssize_t length, double gain,
-                       const int64_t *spans, float *out) noexcept nogil:
-    cdef Py_ssize_t s, lag
-    cdef double total
-    for s in range(SPANS):
-        total = 0
-        for lag in range(spans[2 * s], spans[2 * s + 1]):
-            total += products[lag] / <float>(length - lag)
-        out[s] = gain * total / max(spans[2 * s + 1] - spans[2 * s], 1)
+def motion_features(cnp.ndarray windows, cnp.ndarray rates, cnp.ndarray spans, cnp.ndarray out):
+    cdef Py_ssize_t w, c, total = out.shape[0], width = out.shape[1], length = windows.shape[2]
+    if length > LONGEST:
+        return _numpy.motion_features(windows, rates, spans, out)
+    cdef const Isa *isa = selected
+    cdef bint watch = width > AXIS_ENERGIES
+    cdef Py_ssize_t half = (length + 1) // 2, bins = length // 2 + 1, signals = 4 if watch else 1
+    cdef Py_ssize_t done = 0, count = min(total, GROUP)
+    plans = plan_of(length), plan_of(2 * fast_length((length + half + 1) // 2))
+    plans += (plan_of(2 * fast_length(length)) if watch else plans[1],)
+    cdef Fft whole = fft_of(plans[0]), padded = fft_of(plans[1]), doubled = fft_of(plans[2])
+    cdef bint awkward = plans[0].largest_radix > LARGEST_SPECTRUM_RADIX
 
-
-cdef motion_block(const Isa *isa, cnp.ndarray windows, cnp.ndarray rates, cnp.ndarray spans,
-                  cnp.ndarray out):
-    cdef Py_ssize_t w, c, count = out.shape[0], width = out.shape[1], length = windows.shape[2]
-    cdef Py_ssize_t half = (length + 1) // 2, bins = length // 2 + 1
-    cdef bint watch = width > AXIS_ENERGIES, direct = length <= isa.direct_length
-    cdef Py_ssize_t signals = 4 if watch else 1
-    cdef Py_ssize_t padded = length + PADDING if direct else fast_length(length + half)
-    cdef Py_ssize_t doubled = fast_length(2 * length) if watch else 0
-
-    cdef cnp.ndarray taper = hamming(length)
-    cdef cnp.ndarray tapered = np.empty((count, signals, length), np.float32)
-    cdef cnp.ndarray centred = np.zeros((1 if direct else count, 1, padded), np.float32)
-    cdef cnp.ndarray units = np.zeros((count, 3, doubled), np.float32)
-    cdef cnp.ndarray scratch = np.empty(2 * (length + PADDING), np.float32)
+    taper, room = hamming(length), room_for(6 * max(padded.length, doubled.length))
+    signal = np.empty((count * signals, length), np.float32)
+    spectra = np.empty((count * signals, bins), np.float32)
+    others = np.empty((5, count, length), np.float32)
+    cdef void *scratch = aligned(room)
     cdef const double *rate = <const double *>cnp.PyArray_DATA(rates)
     cdef const int64_t *span = <const int64_t *>cnp.PyArray_DATA(spans)
     cdef const float *source = floats(windows)
     cdef const float *weights = floats(taper)
-    cdef float *signal = floats(tapered)
-    cdef float *deviation = floats(centred)
-    cdef float *unit = floats(units)
-    cdef float *spare = floats(scratch)
+    cdef float *tapered = floats(signal)
+    cdef float *power = floats(spectra)
+    cdef float *centred = floats(others)
+    cdef float *products = centred + count * length
+    cdef float *units = products + count * length
     cdef float *target = floats(out)
     cdef float *row
     with nogil:
-        for w in range(count):
-            row = target + w * width
-            if isa.describe(source, length, weights, signal, deviation, spare, row):
-                if direct:
-                    isa.correlate(deviation, length, half, spare)
-                    isa.periodicity(spare, half, rate[w], row + PERIOD)
-                if watch:
-                    isa.watch_rows(source, length, weights, row[0], signal + length,
-                                   unit + 3 * w * doubled, doubled)
+        while done < total:
+            count = min(total - done, GROUP)
+            for w in range(count):
+                row = target + (done + w) * width
+                if not isa.describe(source, length, weights, tapered + w * signals * length,
+                                    centred + w * length, products, row):
+                    row[0] = NAN
+                    memset(tapered + w * signals * length, 0, signals * length * sizeof(float))
+                elif watch:
+                    isa.watch_rows(source, length, weights, row[0],
+                                   tapered + (4 * w + 1) * length, units + 3 * w * length)
+                source += 3 * length
+
+            if awkward:
+                with gil:
+                    np.square(np.abs(transform(signal)), out=spectra)
             else:
-                row[0] = NAN
-                memset(signal, 0, signals * length * sizeof(float))
-            source += 3 * length
-            signal += signals * length
-            deviation += 0 if direct else padded
-
-    cdef cnp.ndarray spectra = transform(tapered)
-    cdef cnp.ndarray products = centred if direct else lagged_products(isa, centred)
-    cdef cnp.ndarray cosines = lagged_products(isa, units) if watch else units
-    signal, deviation, unit = floats(spectra), floats(products), floats(cosines)
-    with nogil:
-        for w in range(count):
-            row = target + w * width
-            isa.bands(signal, half, span, spare, row + ENERGIES, row + SPECTRAL_ENTROPY)
-            if not direct:
-                isa.periodicity(deviation + w * padded, half, rate[w], row + PERIOD)
+                isa.power_spectra(tapered, count * signals, &whole, scratch, power)
+            isa.lagged_products(centred, count, 1, length, half, &padded, scratch, products)
             if watch:
-                for c in range(3):
-                    isa.bands(signal + 2 * (c + 1) * bins, half, span, spare,
-                              row + AXIS_ENERGIES + c * SPANS, NULL)
-                similarities(unit + w * doubled, length, <double>doubled * doubled,
-                             span + 2 * SPANS, row + DIRECTIONS)
-            if isnan(row[0]):
-                for c in range(width):
-                    row[c] = NAN
-            signal += 2 * signals * bins
-            span += 4 * SPANS
+                isa.lagged_products(units, count, 3, length, length, &doubled, scratch, centred)
+
+            for w in range(count):
+                row = target + (done + w) * width
+                if isnan(row[0]):
+                    for c in range(width):
+                        row[c] = NAN
+                else:
+                    isa.bands(power + w * signals * bins, half, span, row + ENERGIES,
+                              row + BAND_ENTROPY)
+                    isa.periodicity(products + w * half, half, rate[done + w], row + PERIOD)
+                    for c in range(signals - 1):
+                        isa.bands(power + (4 * w + c + 1) * bins, half, span,
+                                  row + AXIS_ENERGIES + c * SPANS, NULL)
+                    if watch:
+                        isa.similarities(centred + w * length, length, span + 2 * SPANS,
+                                         row + DIRECTIONS)
+                span += 4 * SPANS
+            done += count
 
 
-def motion_features(cnp.ndarray windows, cnp.ndarray rates, cnp.ndarray spans, cnp.ndarray out):
-    step = block_size(windows.shape[2])
-    for start in range(0, out.shape[0], step):
-        part = slice(start, start + step)
-        motion_block(selected, windows[part], rates[part], spans[part], out[part])
+def epochs(cnp.ndarray acc, cnp.ndarray bounds, float gravity, cnp.ndarray out):
+    cdef const Isa *isa = selected
+    cdef const float *source = floats(acc)
+    cdef const int64_t *bound = <const int64_t *>cnp.PyArray_DATA(bounds)
+    cdef double *target = <double *>cnp.PyArray_DATA(out)
+    cdef Py_ssize_t e, count = out.shape[0], longest = 0
+    for e in range(count):
+        longest = max(longest, bound[e + 1] - bound[e])
+    room = np.empty(longest, np.float32)
+    cdef float *magnitudes = floats(room)
+    with nogil:
+        for e in range(count):
+            isa.epoch(source + 3 * bound[e], bound[e + 1] - bound[e], gravity, magnitudes,
+                      target + e * EPOCH_COLUMNS)

@@ -1,9 +1,9 @@
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 
 cdef extern from "isa.h" nogil:
-    enum: BLOCK, FEATURES
-    enum: SPANS, PADDING, ENERGIES, SPECTRAL_ENTROPY, PERIOD, AXIS_ENERGIES, DIRECTIONS
+    enum: BLOCK, EPOCH_COLUMNS, FEATURES, VECTOR_BYTES
+    enum: SPANS, ENERGIES, BAND_ENTROPY, PERIOD, AXIS_ENERGIES, DIRECTIONS
 
     ctypedef struct Clock:
         const double *seconds
@@ -16,6 +16,17 @@ cdef extern from "isa.h" nogil:
 
     ctypedef struct Located:
         pass
+
+    ctypedef struct Fft:
+        Py_ssize_t length
+        const float *roots
+        const int32_t *radices
+        const int32_t *places
+
+    ctypedef struct Windows:
+        const float *values
+        Py_ssize_t count, channels, length
+        Py_ssize_t strides[3]
 
     ctypedef struct Isa:
         bint locate(Clock *, Py_ssize_t, Py_ssize_t, Located *) noexcept nogil
@@ -36,14 +47,17 @@ cdef extern from "isa.h" nogil:
                     double *, float *) noexcept nogil
         bint describe(const float *, Py_ssize_t, const float *, float *, float *, float *,
                       float *) noexcept nogil
-        void watch_rows(const float *, Py_ssize_t, const float *, float, float *, float *,
-                        Py_ssize_t) noexcept nogil
-        void bands(const float *, Py_ssize_t, const int64_t *, float *, float *,
-                   float *) noexcept nogil
-        void power(const float *, Py_ssize_t, Py_ssize_t, float *) noexcept nogil
-        void correlate(const float *, Py_ssize_t, Py_ssize_t, float *) noexcept nogil
+        void watch_rows(const float *, Py_ssize_t, const float *, float, float *,
+                        float *) noexcept nogil
+        void bands(const float *, Py_ssize_t, const int64_t *, float *, float *) noexcept nogil
         void periodicity(const float *, Py_ssize_t, double, float *) noexcept nogil
-        Py_ssize_t direct_length
+        void similarities(const float *, Py_ssize_t, const int64_t *, float *) noexcept nogil
+        void power_spectra(const float *, Py_ssize_t, const Fft *, void *, float *) noexcept nogil
+        void lagged_products(const float *, Py_ssize_t, Py_ssize_t, Py_ssize_t, Py_ssize_t,
+                             const Fft *, void *, float *) noexcept nogil
+        void feature_bank(const Windows *, const double *, Py_ssize_t, const Fft *, void *,
+                          float *, Py_ssize_t) noexcept nogil
+        void epoch(const float *, Py_ssize_t, float, float *, double *) noexcept nogil
 
     const Isa *fasthar_baseline()
     const Isa *fasthar_avx2()

@@ -281,4 +281,4 @@ def majority(cnp.ndarray labels, Py_ssize_t length, Py_ssize_t hop, cnp.ndarray 
 include "stream.pxi"
 
 
-include "motion.pxi"
+include "features.pxi"

@@ -10,14 +10,15 @@ enum {
     SECTIONS = 4, /* of a filter, at most */
     BINS = 10,
     FEATURES = 10 + 3 * BINS,
+    EPOCH_COLUMNS = 14,
+    VECTOR_BYTES = 64, /* of the widest set */
 };
 
 /* ExtraSensory's features. */
 enum {
-    LEVELS = 20,   /* bins of the magnitude's histogram */
-    SPANS = 5,     /* frequency bands, and ranges of lags */
-    PADDING = 256, /* floats that `correlate` may read or write past the end of a row */
-    ENERGIES = 9, SPECTRAL_ENTROPY = 14, PERIOD = 15, AXES = 17, /* where groups start */
+    LEVELS = 20, /* bins of the magnitude's histogram */
+    SPANS = 5,   /* frequency bands, and ranges of lags */
+    ENERGIES = 9, BAND_ENTROPY = 14, PERIOD = 15, AXES = 17, /* where groups start */
     AXIS_ENERGIES = 26, DIRECTIONS = 41,
 };
 #define TINY 1e-30f /* a divisor below this counts as zero */
@@ -40,6 +41,21 @@ typedef struct {
     float weight[BLOCK + 16];
 } Located;
 
+/* The plan of a real Fourier transform, which _fourier.py makes. */
+typedef struct {
+    ptrdiff_t length;
+    const float *roots;     /* exp(-2 pi i k / length), as pairs */
+    const int32_t *radices; /* the factors of the number of complex points */
+    const int32_t *places;  /* where the transform of those points leaves each bin */
+} Fft;
+
+/* Windows that are each contiguous, with their channels or their samples first. */
+typedef struct {
+    const float *values;
+    ptrdiff_t count, channels, length;
+    ptrdiff_t strides[3]; /* in floats, for the three above */
+} Windows;
+
 typedef struct {
     int (*locate)(Clock *clock, ptrdiff_t first, ptrdiff_t count, Located *located);
     int (*rest_in_order)(const Clock *clock);
@@ -61,13 +77,18 @@ typedef struct {
     int (*describe)(const float *window, ptrdiff_t length, const float *taper, float *tapered,
                     float *centred, float *m, float *out);
     void (*watch_rows)(const float *window, ptrdiff_t length, const float *taper, float level,
-                       float *tapered, float *units, ptrdiff_t stride);
-    void (*bands)(const float *spectrum, ptrdiff_t bins, const int64_t *spans, float *scratch,
-                  float *energies, float *entropy);
-    void (*power)(const float *spectra, ptrdiff_t rows, ptrdiff_t bins, float *out);
-    void (*correlate)(const float *centred, ptrdiff_t length, ptrdiff_t lags, float *out);
+                       float *tapered, float *units);
+    void (*bands)(const float *power, ptrdiff_t bins, const int64_t *spans, float *energies,
+                  float *entropy);
     void (*periodicity)(const float *products, ptrdiff_t lags, double rate, float *out);
-    ptrdiff_t direct_length; /* up to here, `correlate` is used in place of two FFTs */
+    void (*similarities)(const float *products, ptrdiff_t length, const int64_t *spans, float *out);
+    void (*power_spectra)(const float *rows, ptrdiff_t count, const Fft *fft, void *scratch,
+                          float *out);
+    void (*lagged_products)(const float *rows, ptrdiff_t count, ptrdiff_t each, ptrdiff_t length,
+                            ptrdiff_t lags, const Fft *fft, void *scratch, float *out);
+    void (*feature_bank)(const Windows *windows, const double *plan, ptrdiff_t features,
+                         const Fft *fft, void *scratch, float *out, ptrdiff_t width);
+    void (*epoch)(const float *acc, ptrdiff_t rows, float gravity, float *magnitudes, double *out);
 } Isa;
 
 /* Each is NULL where the processor, or the build, lacks the instructions. */

@@ -2,14 +2,20 @@
 #include "vector.h"
 
 #include "center.h"
-#include "statistics.h"
 #include "filter.h"
 #include "locate.h"
-#include "motion.h"
-#include "spectrum.h"
 #include "orient.h"
 #include "pack.h"
 #include "rows.h"
+
+#include "features/lanes.h"
+#include "features/fourier.h"
+
+#include "features/bank.h"
+#include "features/epochs.h"
+#include "features/motion.h"
+#include "features/spectrum.h"
+#include "features/statistics.h"
 
 static const Isa LOOPS = {
     .locate = locate,
@@ -27,8 +33,10 @@ static const Isa LOOPS = {
     .describe = describe,
     .watch_rows = watch_rows,
     .bands = bands,
-    .power = power,
-    .correlate = correlate,
     .periodicity = periodicity,
-    .direct_length = LANES > 4 ? 1280 : 320,
+    .similarities = similarities,
+    .power_spectra = power_spectra,
+    .lagged_products = lagged_products,
+    .feature_bank = feature_bank,
+    .epoch = epoch,
 };

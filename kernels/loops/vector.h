@@ -15,6 +15,14 @@
         }                                           \
     } while (0)
 
+/* Runs what follows over `length` samples in stretches, each with its `start` and `size`. A float32
+   sum over one stretch does not drift, however long the whole is. */
+enum { STRETCH = 1008 };
+#define EACH_STRETCH(length) \
+    for (ptrdiff_t start = 0, size; (size = least_of((length) - start, STRETCH)) > 0; start += size)
+
+INLINE ptrdiff_t least_of(ptrdiff_t a, ptrdiff_t b) { return a < b ? a : b; }
+
 #define ZERO splat(0)
 
 /* How many floats ahead of the work memory is asked for: about two windows. */

@@ -1,26 +1,9 @@
 /* ExtraSensory's features of one window that need no spectrum. */
 
-typedef VECTOR(int32_t, LANES) words;
-
-/* x ln x for x >= 0, to float32's precision, and 0 at 0. With the mantissa m taken between
-   sqrt(1/2) and sqrt(2), five terms of ln m = 2 atanh((m - 1) / (m + 1)) are enough. */
-INLINE floats x_log_x(floats x) {
-    const words exponent = ((words)x - 0x3f3504f3) >> 23;
-    const floats m = (floats)((words)x - exponent * (1 << 23));
-    const floats s = (m - 1.0f) / (m + 1.0f), square = s * s;
-    floats series = splat(2.0f / 9);
-    for (int k = 7; k > 0; k -= 2) series = muladd(series, square, splat(2.0f / k));
-    return x * muladd(__builtin_convertvector(exponent, floats), splat(0.69314718f), s * series);
-}
-
 INLINE float inverse(float x) { return x > TINY ? 1 / x : 0; }
 
 INLINE float greatest(floats x) { return maxima((floats[3]){x, x, x})[0]; }
 INLINE float least(floats x) { return minima((floats[3]){x, x, x})[0]; }
-
-INLINE floats choose(words mask, floats yes, floats no) {
-    return (floats)((mask & (words)yes) | (~mask & (words)no));
-}
 
 /* How many samples lie below each of three edges. */
 INLINE quad_ints count_below(const float *m, ptrdiff_t length, quad edges) {
@@ -157,9 +140,9 @@ static int describe(const float *window, ptrdiff_t length, const float *taper, f
     return 1;
 }
 
-/* For the watch: each axis `tapered`, and the samples' directions in rows `stride` apart. */
+/* For the watch: each axis `tapered`, and the samples' directions as `units`. */
 static void watch_rows(const float *window, ptrdiff_t length, const float *taper, float level,
-                       float *tapered, float *units, ptrdiff_t stride) {
+                       float *tapered, float *units) {
     const float relative = inverse(level);
     EACH_VECTOR(length,
         floats x[3];
@@ -168,7 +151,7 @@ static void watch_rows(const float *window, ptrdiff_t length, const float *taper
         const floats gain = choose((words)(size > ZERO), 1.0f / size, ZERO);
         for (int c = 0; c < 3; c++) {
             store(tapered + c * length + i, live, x[c] * weight);
-            store(units + c * stride + i, live, x[c] * gain);
+            store(units + c * length + i, live, x[c] * gain);
         }
     );
 }

@@ -3,15 +3,15 @@
 /* Counts the samples of channel `c` at or above each inner edge, and takes differences.
 
    Three edges share an accumulator, in fields of ten bits, which leaves a third as many vectors
-   to reduce. So the samples are counted in stretches that a field can hold. */
+   to reduce. */
 INLINE void histogram(const float *samples, ptrdiff_t length, const quad *inner, int c, float *out) {
-    enum { FIELD = 10, STRETCH = (1 << FIELD) - LANES };
+    enum { FIELD = 10 };
+    _Static_assert(STRETCH < 1 << FIELD, "a field must hold the count of a stretch");
     floats edges[BINS - 1];
     for (int e = 0; e < BINS - 1; e++) edges[e] = splat(inner[e][c]);
 
     quad_ints above[3] = {0}; /* lane i of above[j] is for edge 3j + i */
-    for (ptrdiff_t start = 0; start < length; start += STRETCH) {
-        const ptrdiff_t size = length - start < STRETCH ? length - start : STRETCH;
+    EACH_STRETCH(length) {
         ints counts[3] = {0};
         EACH_VECTOR(size,
             const floats x = load(samples + start + i, live, splat(-INFINITY));

@@ -70,9 +70,9 @@ def _zscore(data: Data) -> Job:
     return Job(kernels.zscore, (data.windows, data.grid.mean(axis=0), data.grid.std(axis=0)))
 
 
-def _motion(data: Data) -> Job:
+def _motion(function: Callable[..., Any], data: Data) -> Job:
     windows = kernels.windows(data.grid[:, :3], MOTION_LENGTH, MOTION_LENGTH // 4)
-    return Job(kernels.motion_features, (windows, RATE))
+    return Job(function, (windows, RATE))
 
 
 def _from_samples(function: Callable[..., Any]) -> Callable[[Data], Job]:
@@ -111,7 +111,14 @@ WORKLOADS = {
         Workload("preprocess", _from_samples(kernels.preprocess)),
         Workload("zscore", _zscore),
         Workload("vertical_horizontal", _from_windows(kernels.vertical_horizontal)),
-        Workload("motion_features", _motion, length=MOTION_LENGTH),
+        Workload("motion_features", partial(_motion, kernels.motion_features), "", MOTION_LENGTH),
+        Workload(
+            "watch_features",
+            partial(_motion, kernels.watch_features),
+            inner="motion_features",
+            length=MOTION_LENGTH,
+        ),
+        Workload("feature_bank", _from_windows(kernels.FeatureBank(RATE))),
         Workload("majority", lambda data: Job(kernels.majority, (data.labels, LENGTH, HOP))),
         Workload(
             "gravity",

@@ -8,6 +8,8 @@ from the inputs. ``threads=`` shares a large batch between threads, with the sam
 
 from ._backends import backend
 from ._features.bank import FeatureBank
+from ._features.epochs import EpochAccumulator, Epochs, epochs
+from ._features.wear import Calibration, calibration, non_wear
 from ._filters import GravityFilter
 from ._motion import motion_features, watch_features
 from ._pack import pack
@@ -23,13 +25,19 @@ from ._windowed import (
 )
 
 __all__ = [
+    "Calibration",
+    "EpochAccumulator",
+    "Epochs",
     "FeatureBank",
     "GravityFilter",
     "backend",
     "basic_features",
+    "calibration",
     "center",
+    "epochs",
     "majority",
     "motion_features",
+    "non_wear",
     "orient",
     "pack",
     "preprocess",

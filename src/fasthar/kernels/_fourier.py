@@ -1,6 +1,7 @@
-"""What the backends share in calling NumPy's FFT."""
+"""What the backends share in taking Fourier transforms."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,3 +27,25 @@ def hamming(length: int) -> Floats:
 def transform(rows: Floats) -> Array:
     """The real FFT over its length. Left unscaled, float32 takes NumPy several times as long."""
     return np.fft.rfft(rows, norm="forward")
+
+
+class Plan(NamedTuple):
+    """The tables of the compiled transform. `Fft` in kernels/loops/isa.h says what they hold."""
+
+    roots: Array
+    radices: Array
+    places: Array
+    largest_radix: int  # the time for each point grows with this
+
+
+@lru_cache(maxsize=64)
+def plan_of(length: int) -> Plan:
+    left, radices = length if length % 2 else length // 2, []
+    for radix in (4, 2, *range(3, int(left**0.5) + 1, 2)):
+        while left % radix == 0:
+            left //= radix
+            radices.append(radix)
+    radices += [left] * (left > 1)
+    places = np.arange(np.prod(radices, dtype=int), dtype=np.int32).reshape(radices).T.flatten()
+    roots = np.exp(-2j * np.pi * np.arange(length) / length).astype(np.complex64)
+    return Plan(roots, np.array(radices, np.int32), places, max(radices, default=1))

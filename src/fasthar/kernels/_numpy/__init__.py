@@ -21,6 +21,7 @@ from .core import (
     windows,
     zscore,
 )
+from .epochs import epochs
 from .motion import motion_features
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "SYMMETRIC",
     "basic_features",
     "center",
+    "epochs",
     "feature_bank",
     "majority",
     "motion_features",

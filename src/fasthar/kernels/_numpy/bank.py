@@ -9,7 +9,7 @@ from ...arrays import Array, Floats
 from .._fourier import block_size, transform
 from .sums import average, centred, dot, entropy, inverse, nan_is_data
 
-# kernels/loops/isa.h has the same, in the same order.
+# kernels/loops/features/bank.h has the same, in the same order.
 Kind = IntEnum(
     "Kind",
     "mean std variance skewness kurtosis mad rms min max range zero_crossings mean_crossings jerk "
