@@ -13,18 +13,21 @@ FLAGS = ["-O3", "-ffp-contract=off", "-fno-math-errno", "-g0"]
 # Each module: its file in kernels/bindings, and the folders of kernels/ that it is built from.
 MODULES = {
     "fasthar.kernels._native": ("native", ["loops"]),
-    "fasthar.runtime._engine": ("engine", ["engine", "loops"]),
+    "fasthar.runtime.compiled._engine": ("engine", ["engine", "loops"]),
     "fasthar.readers._scan": ("scan", ["scan"]),
 }
 
 
 def extension(name: str, binding: str, folders: list[str]) -> Extension:
-    paths = [*(f"kernels/{folder}" for folder in folders), "kernels"]
+    paths = [f"kernels/{folder}" for folder in folders]
     module = Extension(
         name,
-        sources=[f"kernels/bindings/{binding}.pyx", *sorted(glob(f"{paths[0]}/*.c"))],
-        depends=sorted(file for path in paths for file in glob(f"{path}/*.h")),
-        include_dirs=[*paths, numpy.get_include()],
+        sources=[
+            f"kernels/bindings/{binding}.pyx",
+            *sorted(glob(f"{paths[0]}/**/*.c", recursive=True)),
+        ],
+        depends=sorted(file for path in paths for file in glob(f"{path}/**/*.h", recursive=True)),
+        include_dirs=["kernels", *paths, numpy.get_include()],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
         extra_compile_args=FLAGS,
     )
