@@ -55,7 +55,6 @@ def test_a_recipe_means_what_it_meant(released):
     assert differences(released("recipe"), now, "recipe") == []
 
 
-@pytest.mark.xfail(strict=True, reason="a new field of recipes changes the name of a checkpoint")
 def test_an_interrupted_fit_resumes(tmp_path):
     shutil.copytree(STORED / "checkpoints", tmp_path / ".m.onnx.checkpoints")
     data, model = use.write_dataset(tmp_path / "data"), tmp_path / "m.onnx"
