@@ -1,5 +1,6 @@
 """The data types that every source is read into."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, Seconds
+from .arrays import Array, Floats, Seconds
 from .errors import FastharError
 from .kernels import _checks as check
 
@@ -28,9 +29,18 @@ def with_article(sensor: str) -> str:
     return f"{'an' if SENSORS[sensor][0] == 'a' else 'a'} {SENSORS[sensor]}"
 
 
+def quantile(values: Array, share: float = 0.5) -> float:
+    """As NumPy's, whose first call takes longer than reading a short file: it imports numpy.ma."""
+    if not len(values):
+        return np.nan
+    place, ordered = share * (len(values) - 1), np.sort(values)
+    low, high = float(ordered[math.floor(place)]), float(ordered[math.ceil(place)])
+    return low + place % 1 * (high - low)
+
+
 def longest_step(steps: Seconds) -> float:
     """The longest step between stamps that is not a gap. A slow sensor has longer ones."""
-    return max(MAX_GAP, 3 * float(np.median(steps[:: len(steps) // 4096 | 1])) if len(steps) else 0)
+    return max(MAX_GAP, 3 * quantile(steps[:: len(steps) // 4096 | 1]) if len(steps) else 0)
 
 
 @dataclass(frozen=True, eq=False)

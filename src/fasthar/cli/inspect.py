@@ -103,7 +103,7 @@ def inspect(
 
     if plot:
         require("plot", "matplotlib")
-        from ..cohort.safety import protect
+        from ..paths import protect
         from ..plots import recording as picture
         from ..plots.style import check_name, save
         from ..runtime.model import load

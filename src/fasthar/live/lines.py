@@ -11,10 +11,10 @@ import polars as pl
 from ..errors import FastharError
 from ..readers import Options, naming_faults
 from ..readers.detect import detect
-from ..readers.formats.tables import as_numbers
+from ..readers.formats.frames import as_column
+from ..readers.formats.tables import MISSING
 from ..readers.meaning.choice import Channel, choose
 from ..readers.meaning.inference import FASTEST_TURN
-from ..readers.meaning.stamps import MISSING
 from . import limits
 from .gravity import GravityAdder
 from .phone import Phone
@@ -104,10 +104,9 @@ class Lines:
         samples = {}
         for kind, (feed, timing, factor, guessed, _) in self._channels.items():
             if timing.column is None:
-                cells = pl.Series(np.arange(self._count, self._count + len(rows)))
+                cells = np.arange(self._count, self._count + len(rows))
             else:
-                cells = pl.Series([row[timing.column] for row in rows])
-                cells = cells if timing.kind is pl.String else as_numbers(cells, timing.kind)
+                cells = as_column(pl.Series([row[timing.column] for row in rows]), timing.kind)
             stamps = timing.nanoseconds(cells)
             values = np.array([[_number(row[i]) * factor for i in feed.columns] for row in rows])
             sound = (stamps != MISSING) & (np.abs(values) < 1e30).all(axis=1)

@@ -6,34 +6,20 @@ docs/recordings.md lists the formats, the inferences, the repairs and the limits
 """
 
 import os
-import zipfile
-import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
-
-import polars as pl
 
 from ..errors import FastharError
 from ..recording import Recording, concatenate
 from .apps.sensor_logger import choose_sensor_logger_sensors
 from .detect import detect
-from .errors import NoMotionError
+from .errors import NoMotionError, damage
 from .meaning.choice import choose
 from .options import Options
 from .repair.assemble import assemble
 
 __all__ = ["NoMotionError", "Options", "choose_sensor_logger_sensors", "read", "read_chunks"]
-
-# What a damaged file can raise from inside the libraries that unpack and parse it.
-DAMAGE = (
-    OSError,
-    EOFError,
-    zlib.error,
-    zipfile.BadZipFile,
-    pl.exceptions.PolarsError,
-    pl.exceptions.PanicException,
-)
 
 
 def read(
@@ -91,7 +77,7 @@ def naming_faults(source: Any) -> Iterator[str]:
         yield name
     except FastharError as error:
         raise type(error)(f"{name}: {error}") from error
-    except DAMAGE as error:
+    except damage() as error:
         cause = getattr(error, "strerror", None) or str(error).strip().partition("\n")[0]
         raise FastharError(f"{name}: cannot be read: {cause}") from error
 

@@ -8,8 +8,9 @@ from contextlib import ExitStack
 from pathlib import PurePosixPath
 from typing import Any
 
-import polars as pl
+import numpy as np
 
+from ..arrays import Array
 from ..errors import FastharError
 from . import limits
 from .apps import APPS, edge_impulse
@@ -17,9 +18,9 @@ from .containers import members, text
 from .containers.members import Member
 from .errors import NoMotionError, several
 from .export import Export
-from .formats import documents, long_format
+from .formats import long_format
 from .formats.delimited import DelimitedTable
-from .formats.tables import Table, in_memory
+from .formats.tables import Table
 from .meaning import columns
 from .options import Options, flag
 
@@ -35,6 +36,8 @@ def detect(source: Any, options: Options, cleanup: ExitStack) -> Export:
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
         export = _search(members.listed(source, cleanup), options, cleanup, depth=0)
     else:
+        from .formats.frames import in_memory
+
         export = Export(format="arrays")
         _add_table(export, in_memory(source), options, alone=True)
     for app in APPS:
@@ -65,7 +68,7 @@ def _search(files: list[Member], options: Options, cleanup: ExitStack, depth: in
     export, packed = Export(), []
     for member in files:
         try:
-            container = _container(member.head())
+            container = _container(member.head)
             if container in ("text", "parquet"):
                 _add_table(export, _table(member, container, cleanup), options, alone=False)
             elif container != "binary":
@@ -94,12 +97,16 @@ def _search(files: list[Member], options: Options, cleanup: ExitStack, depth: in
 
 
 def _table(member: Member, container: str, cleanup: ExitStack) -> Table:
-    return documents.parquet(member, cleanup) if container == "parquet" else DelimitedTable(member)
+    if container == "text":
+        return DelimitedTable(text.Text.of(member))
+    from .formats.frames import parquet
+
+    return parquet(member, cleanup)
 
 
 def _open(member: Member, options: Options, cleanup: ExitStack, depth: int) -> Export:
     """The recording in one file."""
-    head = member.head()
+    head = member.head
     for mark, refusal in REFUSED.items():
         if head.startswith(mark):
             raise FastharError(refusal)
@@ -115,13 +122,19 @@ def _open(member: Member, options: Options, cleanup: ExitStack, depth: int) -> E
                 raise FastharError(
                     f"is a spreadsheet over the limit of {limits.size(limits.SPREADSHEET_BYTES)}"
                 )
-            inside = documents.sheets(member)
+            from .formats.documents import sheets
+
+            inside = sheets(member)
         return _search(inside, options, cleanup, depth + 1)
     export = Export()
     if container == "records":
-        tables, export.metadata = documents.json_records(member)
+        from .formats.documents import json_records
+
+        tables, export.metadata = json_records(member)
     elif container == "object":
-        tables = [edge_impulse.table(documents.json_object(member), export)]
+        from .formats.documents import json_object
+
+        tables = [edge_impulse.table(json_object(member), export)]
     else:
         tables = [_table(member, container, cleanup)]
     for table in tables:
@@ -129,15 +142,15 @@ def _open(member: Member, options: Options, cleanup: ExitStack, depth: int) -> E
     return export
 
 
-def _wanders(cells: pl.Series) -> bool:
-    steps = cells.cast(pl.Float64).diff() if cells.dtype.is_numeric() else pl.Series([0.0])
+def _wanders(cells: Array | None) -> bool:
+    steps = np.diff([] if cells is None else cells)
     return len(steps) > 20 and min((steps < 0).sum(), (steps > 0).sum()) > len(steps) / 5
 
 
 def _could_be_motion(table: Table) -> bool:
     """Whether three columns hold numbers, some negative as a sensor's are and ages are not."""
     cells = (table.sample(column) for column in range(len(table.header)))
-    numbers = [one.cast(pl.Float64) for one in cells if one.dtype.is_numeric()]
+    numbers = [one for one in cells if one is not None]
     return len(numbers) >= 3 and any((one < 0).any() for one in numbers)
 
 

@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
-from ..errors import FastharError
-from . import DAMAGE
 from .containers.members import is_hidden
 from .detect import MOTION, detect
-from .errors import SeveralRecordingsError
+from .errors import SeveralRecordingsError, damage
 from .meaning.columns import kind_of_file
 from .options import Options
 
@@ -25,7 +23,7 @@ def motion_tables(
             feeds = detect(path, Options(), cleanup).feeds
     except SeveralRecordingsError:
         return None
-    except (FastharError, *DAMAGE):
+    except damage():
         return []
     return [(f.table.name, f.table.stem, f"{f.kind}{f.rank}") for f in feeds if f.kind in kinds]
 

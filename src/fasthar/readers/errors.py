@@ -1,5 +1,9 @@
 """The refusals that callers tell apart."""
 
+import sys
+import zipfile
+import zlib
+
 from ..errors import FastharError
 
 
@@ -9,6 +13,13 @@ class NoMotionError(FastharError):
 
 class SeveralRecordingsError(FastharError):
     """A folder or zip that holds more than one recording."""
+
+
+def damage() -> tuple[type[BaseException], ...]:
+    """What a damaged file can raise, here or in the libraries that unpack and parse it."""
+    polars = getattr(sys.modules.get("polars"), "exceptions", None)  # most files never need it
+    parsing = (polars.PolarsError, polars.PanicException) if polars else ()
+    return FastharError, OSError, EOFError, zlib.error, zipfile.BadZipFile, *parsing
 
 
 def several(names: list[str]) -> FastharError:

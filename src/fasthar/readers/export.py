@@ -35,7 +35,7 @@ class Export:
     def rows(self, *stems: str) -> list[dict[str, str]]:
         """The rows of a small side file, keyed in lower case; none if it is absent."""
         member = next((self.others[stem] for stem in stems if stem in self.others), None)
-        lines = text.decode(member.head()).replace("\0", "").split("\n") if member else []
+        lines = text.decode(member.head).replace("\0", "").split("\n") if member else []
         lines = [line for line in lines if line.strip() and not line.lower().startswith("sep=")]
         if not lines:
             return []

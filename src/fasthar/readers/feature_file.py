@@ -4,13 +4,13 @@ from contextlib import ExitStack
 from typing import Any, NamedTuple
 
 import numpy as np
-import polars as pl
 
 from ..arrays import Array, Floats
 from ..errors import FastharError
 from ..pipeline.minutes import COLUMNS, GROUPS
 from . import naming_faults
 from .containers import members
+from .containers.text import Text
 from .formats.delimited import DelimitedTable
 from .notes import Notes
 
@@ -28,7 +28,7 @@ def read_features(source: Any) -> FeatureFile:
         files = members.listed(source, cleanup)
         if len(files) != 1:
             raise FastharError("this model takes one file of ExtraSensory features, not a folder")
-        table, notes = DelimitedTable(files[0]), Notes()
+        table, notes = DelimitedTable(Text.of(files[0])), Notes()
         place = {column.lower(): i for i, column in enumerate(table.header)}
         if "timestamp" not in place or not any(column.lower() in place for column in COLUMNS):
             raise FastharError(
@@ -37,11 +37,9 @@ def read_features(source: Any) -> FeatureFile:
             )
         labelled = {c[6:]: i for i, c in enumerate(table.header) if c.lower().startswith("label:")}
         wanted = [place[c.lower()] for c in COLUMNS if c.lower() in place] + list(labelled.values())
-        types: dict[int, Any] = dict.fromkeys(wanted, pl.Float32) | {place["timestamp"]: pl.Float64}
+        types: dict[int, Any] = dict.fromkeys(wanted, np.float32) | {place["timestamp"]: np.float64}
         blocks = [block for block, _ in table.blocks(types, notes)]
-        cells = {
-            i: np.concatenate([b[i].to_numpy() for b in blocks] or [np.empty(0)]) for i in types
-        }
+        cells = {i: np.concatenate([b[i] for b in blocks] or [np.empty(0)]) for i in types}
         time = cells[place["timestamp"]]
         usable = np.flatnonzero((time >= 0) & (time < 1e11))
         rows = usable[np.unique(time[usable], return_index=True)[1]]

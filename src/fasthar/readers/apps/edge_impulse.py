@@ -6,12 +6,14 @@ import numpy as np
 
 from ...errors import FastharError
 from ..export import Export
-from ..formats.tables import Table, in_memory
+from ..formats.tables import Table
 
 NAME = "Edge Impulse"
 
 
 def table(document: Any, export: Export) -> Table:
+    from ..formats.frames import in_memory
+
     if not isinstance(document, dict) or not isinstance(document.get("payload"), dict):
         raise FastharError("is JSON, but neither Sensor Logger's nor Edge Impulse's")
     payload = document["payload"]

@@ -3,11 +3,9 @@
 Nothing is ever unpacked to disk under a name that the source chooses.
 """
 
-import gzip
 import io
 import os
 import sys
-import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -16,6 +14,8 @@ from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
+
+import numpy as np
 
 from ...errors import FastharError, MissingFileError
 from .. import limits
@@ -44,20 +44,31 @@ class Member:
         with self.opener() as stored:
             zipped = stored.read(2) == b"\x1f\x8b"
             stored.seek(0)
-            yield stored, gzip.GzipFile(fileobj=stored) if zipped else stored
+            if not zipped:
+                yield stored, stored
+                return
+            import gzip
 
+            yield stored, gzip.GzipFile(fileobj=stored)
+
+    @property
     def head(self) -> bytes:
         with self._opened() as (_, content):
             return content.read(HEAD)
 
-    def blocks(self) -> Iterator[tuple[bytes, float]]:
-        """The content, gunzipped if need be, with the share of the file that has been read."""
+    def blocks(self, whole_lines: bool = False) -> Iterator[tuple[memoryview, float]]:
+        """The content, gunzipped if need be, with the share of the file that has been read.
+
+        Each block overwrites the last: fresh memory would cost a page fault for every 4 kB.
+        With `whole_lines`, a block runs on to a newline, if there is one within the limit.
+        """
+        buffer = np.empty(BLOCK + limits.LINE_BYTES + 1, np.uint8).data
         with self._opened() as (stored, content):
-            total = 0
-            while block := content.read(BLOCK):
-                total += len(block)
-                _check_unpacked(total, stored.tell())
-                yield block, stored.tell() / max(self.size, 1)
+            while count := content.readinto(buffer[:BLOCK]):
+                more = content.readline(limits.LINE_BYTES + 1) if whole_lines else b""
+                buffer[count : count + len(more)] = more
+                _check_unpacked(content.tell(), stored.tell())
+                yield buffer[: count + len(more)], stored.tell() / max(self.size, 1)
 
     def whole(self, limit: int) -> bytes:
         content = bytearray()
@@ -88,6 +99,8 @@ def _of_path(path: Path, name: str) -> Member:
 
 def _spooled(stream: Any, name: str, cleanup: ExitStack) -> Member:
     """A pipe can be read only once, and detection must look at its start first."""
+    import tempfile
+
     path = Path(cleanup.enter_context(tempfile.TemporaryDirectory())) / "input"
     with path.open("wb") as copy:
         while block := stream.read(BLOCK):

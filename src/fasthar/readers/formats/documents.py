@@ -4,7 +4,6 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,8 @@ from ...errors import FastharError
 from .. import limits
 from ..containers import text
 from ..containers.members import Member
-from .tables import FrameTable, Table
+from .frames import FrameTable
+from .tables import Table
 
 
 def _parse(content: bytes) -> Any:
@@ -107,9 +107,3 @@ def sheets(member: Member) -> list[Member]:
         for name, frame in frames.items()
         if frame.width
     ]
-
-
-def parquet(member: Member, cleanup: ExitStack) -> Table:
-    frame = pl.scan_parquet(cleanup.enter_context(member.opener()))
-    rows = frame.select(pl.len()).collect().item()
-    return FrameTable(member.name, rows, lambda start, count: frame.slice(start, count).collect())

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
-import polars as pl
+import numpy as np
 
+from ...arrays import Array
 from ...errors import FastharError
 from ..meaning.columns import kind_of_file, parts
 from ..notes import Notes
@@ -20,26 +22,28 @@ class _Rows(Table):
 
     def __init__(self, whole: Table, column: int, value: str) -> None:
         self._whole, self._column, self._value = whole, column, value
-        self.name, self.stem = f"{whole.name} ({value.replace('/', ' ')})", value.lower()
-        self.header = whole.header
+        super().__init__(f"{whole.name} ({value.replace('/', ' ')})", value.lower(), whole.header)
 
-    def sample(self, column: int) -> pl.Series:
-        return self._whole.sample(column)
+    def sample(self, column: int) -> Array | None:
+        return None if self._whole.sample(column) is None else super().sample(column)
+
+    def written(self, column: int) -> list[str]:
+        return self._whole.written(column)
 
     def blocks(self, types: Types, notes: Notes) -> Iterator[tuple[Block, float]]:
-        for block, share in self._whole.blocks({**types, self._column: pl.String}, notes):
-            mine = _texts(block.pop(self._column)).eq_missing(self._value)
-            if mine.any():
-                yield {i: cells.filter(mine) for i, cells in block.items()}, share
+        for block, share in self._whole.blocks({**types, self._column: str}, notes):
+            mine = np.flatnonzero(_texts(block.pop(self._column)).eq_missing(self._value))
+            if len(mine):
+                yield {i: cells[mine] for i, cells in block.items()}, share
 
 
-def _texts(cells: pl.Series) -> pl.Series:
-    return cells.cast(pl.String).str.strip_chars()
+def _texts(cells: Any) -> Any:
+    return cells.cast(str).str.strip_chars()
 
 
 def _values(table: Table, column: int) -> list[str]:
     found: dict[str, None] = {}
-    for block, _ in table.blocks({column: pl.String}, Notes()):
+    for block, _ in table.blocks({column: str}, Notes()):
         found |= dict.fromkeys(_texts(block[column]).drop_nulls().unique(maintain_order=True))
         if len(found) > MOST:
             break

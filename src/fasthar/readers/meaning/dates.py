@@ -5,7 +5,9 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import polars as pl
 
+from ...arrays import Array
 from ...errors import FastharError
+from ..formats.tables import MISSING
 from ..notes import Notes
 from ..options import flag
 
@@ -65,7 +67,10 @@ class DateReader:
     def _parts(cells: pl.Series) -> pl.DataFrame:
         return cells.str.extract_groups(STAMP).struct.unnest()
 
-    def nanoseconds(self, cells: pl.Series) -> pl.Series:
+    def stamps(self, cells: pl.Series) -> Array:
+        return self._nanoseconds(cells).fill_null(MISSING).to_numpy()
+
+    def _nanoseconds(self, cells: pl.Series) -> pl.Series:
         if cells.dtype == pl.Duration:
             return cells.dt.total_nanoseconds()
         if cells.dtype != pl.String:

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from ...arrays import Floats
 from ...errors import FastharError
-from ...recording import GRAVITY
+from ...recording import GRAVITY, quantile
 from ..formats.tables import Table
 from ..notes import Notes
 from ..options import flag
@@ -31,13 +30,11 @@ class Measures(NamedTuple):
 
 def first_rows(table: Table, columns: Sequence[int]) -> Floats:
     """The first complete rows, apart from the zeros that some sensors start with."""
-    for block, _ in table.blocks(dict.fromkeys(columns, pl.Float32), Notes()):
-        values = np.stack([block[i].to_numpy() for i in columns], axis=1)
-        values = values[
-            ((np.abs(values) < 1e30) & (values != NO_VALUE)).all(axis=1) & values.any(axis=1)
-        ]
-        if len(values):
-            return values
+    for block, _ in table.blocks(dict.fromkeys(columns, np.float32), Notes()):
+        axes = np.stack([block[i] for i in columns])
+        sound = ((np.abs(axes) < 1e30) & (axes != NO_VALUE)).all(axis=0) & (axes != 0).any(axis=0)
+        if sound.any():
+            return (axes if sound.all() else axes[:, sound]).T
     return np.zeros((1, len(columns)), np.float32)
 
 
@@ -46,14 +43,19 @@ def measure(feed: Feed) -> Measures:
         values = first_rows(feed.table, feed.columns)
         stretch = min(STRETCH, len(values))
         stretches = values[: len(values) // stretch * stretch].reshape(-1, stretch, 3)
-        stretches = stretches[:: max(len(values) // ROWS, 1)].astype(np.float64)
-        means, lengths = stretches.mean(axis=1, keepdims=True), np.linalg.norm(stretches, axis=2)
+        stretches = (
+            stretches[:: max(len(values) // ROWS, 1)]
+            .transpose(2, 0, 1)
+            .astype(np.float64, order="C")
+        )
+        means, lengths = stretches.mean(axis=2, keepdims=True), np.linalg.norm(stretches, axis=0)
         feed.measures = Measures(
-            float(np.median(np.linalg.norm(means, axis=2))),
-            *np.percentile(lengths, [50, 99]).tolist(),
+            quantile(np.linalg.norm(means[..., 0], axis=0)),
+            quantile(lengths.ravel()),
+            quantile(lengths.ravel(), 0.99),
             float(np.sqrt(3 * np.mean((stretches - means) ** 2))),
-            bool((stretches % 1 == 0).all()),
-        )  # type: ignore[call-arg]
+            bool((stretches == np.rint(stretches)).all()),
+        )
     return feed.measures
 
 

@@ -1,25 +1,24 @@
 """Reading a time column of any unit or spelling as whole nanoseconds."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import Any
 
 import numpy as np
-import polars as pl
 
 from ...arrays import Array
 from ...errors import FastharError
-from ..formats.delimited import DelimitedTable
-from ..formats.tables import Table
+from ...recording import quantile
+from ..formats.tables import MISSING, Table
 from ..notes import Notes
 from ..options import flag
 from . import columns
 from .columns import Feed
-from .dates import DateReader
 from .inference import measure
 from .units import TIME_UNITS, USUAL_TIME_UNITS
 
-MISSING = np.iinfo(np.int64).min
 REACH = 1 << 62  # ns; stamps beyond it are unreadable, so that differences cannot overflow
 EPOCH_YEARS = (1.1e9, 2.3e9)  # 2004 to 2042, in seconds
 ROUNDED = (
@@ -39,34 +38,26 @@ class Timing:
     """
 
     column: int | None
-    kind: type[pl.DataType]
-    convert: Callable[[pl.Series], pl.Series]
+    kind: type
+    nanoseconds: Callable[[Any], Array]
     wall_clock: Callable[[int], datetime | None] = lambda stamp: None
 
-    def nanoseconds(self, cells: pl.Series) -> Array:
-        stamps = self.convert(cells).fill_null(MISSING).to_numpy()
-        if len(stamps) and not -REACH < stamps.min() <= stamps.max() < REACH:
-            return np.where((stamps > -REACH) & (stamps < REACH), stamps, MISSING)
-        return stamps
 
-
-def _scaled(factor: float) -> Callable[[pl.Series], pl.Series]:
-    def convert(cells: pl.Series) -> pl.Series:
-        if cells.dtype.is_integer() and isinstance(factor, int):
-            fits = cells.is_between(-REACH // factor, REACH // factor)
-            return (cells if fits.all() else cells.set(~fits.fill_null(False), None)) * factor
+def _scaled(factor: float) -> Callable[[Array], Array]:
+    def convert(cells: Array) -> Array:
+        reach = REACH // factor
+        low, high = (cells.min(), cells.max()) if len(cells) else (0, 0)
+        if not -reach < low <= high < reach:
+            sound = (cells > -reach) & (cells < reach)
+            return np.where(sound, convert(np.where(sound, cells, 0)), MISSING)
+        if isinstance(factor, int) and cells.dtype == np.int64:
+            return cells * factor if factor > 1 else cells
+        if not isinstance(factor, int) or max(-low, high) * factor < 1 << 50:
+            scaled = cells * factor
+            return np.rint(scaled, out=scaled).astype(np.int64)
         # Whole and fractional parts are scaled apart, or epoch seconds would lose 200 ns more.
-        values = cells.cast(pl.Float64).to_numpy()
-        with np.errstate(all="ignore"):
-            bad = ~(np.abs(values * factor) < REACH)
-            if not isinstance(factor, int):
-                return pl.Series(np.where(bad, MISSING, np.rint(values * factor).astype(np.int64)))
-            whole = np.floor(values)
-            stamps = whole.astype(np.int64) * factor + np.rint((values - whole) * factor).astype(
-                np.int64
-            )
-        stamps[bad] = MISSING
-        return pl.Series(stamps)
+        whole = np.floor(cells)
+        return whole.astype(np.int64) * factor + np.rint((cells - whole) * factor).astype(np.int64)
 
     return convert
 
@@ -80,7 +71,7 @@ def _typical_step(values: Array) -> float:
     """The mean step between rows outside gaps, which is right for batched stamps too."""
     steps = np.abs(np.diff(values))
     moves = steps[steps > 0]
-    return float(steps[steps <= 10 * np.median(moves)].mean()) if len(moves) else 0.0
+    return float(steps[steps <= 10 * quantile(moves)].mean()) if len(moves) else 0.0
 
 
 def _infer_unit(name: str, start: float, step: float) -> str:
@@ -100,22 +91,19 @@ def _infer_unit(name: str, start: float, step: float) -> str:
 
 def _is_rounded(table: Table, column: int) -> bool:
     """Whether a spreadsheet has cut epoch stamps to a few digits, as in 1.68235E+18."""
-    if not isinstance(table, DelimitedTable):
-        return False
-    cells = table.raw_sample(column).drop_nulls()
-    return len(cells) > 0 and cells.str.contains(r"^\d([.,]\d{1,7})?[eE]\+?(09|1\d)$").all()
+    cells = table.written(column)
+    return bool(cells) and all(re.fullmatch(r"\d([.,]\d{1,7})?[eE]\+?(09|1\d)", c) for c in cells)
 
 
 def _of_column(feed: Feed, column: int, unit: str | None, notes: Notes) -> Timing:
     table = feed.table
     name, cells = table.header[column] or f"column {column + 1}", table.sample(column)
-    if cells.dtype == pl.String or cells.dtype.is_temporal():
-        dates = DateReader(name, cells, notes)
-        return Timing(column, pl.String, dates.nanoseconds, dates.wall_clock)
-    if not cells.dtype.is_numeric():
-        raise FastharError(f"the time column {name!r} holds no numbers or dates")
-    values = cells.cast(pl.Float64).to_numpy()
-    values = values[np.abs(values) < 1e30]
+    if cells is None:
+        from .dates import DateReader
+
+        dates = DateReader(name, table.first({column: str})[column], notes)
+        return Timing(column, str, dates.stamps, dates.wall_clock)
+    values = cells[np.abs(cells) < 1e30]
     step = _typical_step(values)
     if len(values) > 2 and not step:
         raise FastharError(
@@ -126,18 +114,18 @@ def _of_column(feed: Feed, column: int, unit: str | None, notes: Notes) -> Timin
     if unit is None and len(values) < 2:
         unit = "s" if abs(values.sum()) < EPOCH_YEARS[1] else "ns"
     elif unit is None:
-        unit = _infer_unit(name, float(np.median(values)), step)
+        unit = _infer_unit(name, float(quantile(values)), step)
         if unit != feed.usual_time_unit:
             notes.add(f"took the time to be in {unit}, from its steps (--time-unit overrides)")
     # Whole numbers may turn fractional further down, which matters unless the unit is tiny.
-    exact = cells.dtype.is_integer() and unit in ("us", "ns")
-    return Timing(column, pl.Int64 if exact else pl.Float64, _scaled(TIME_UNITS[unit]), _epoch)
+    exact = not (values % 1).any() and unit in ("us", "ns")
+    return Timing(column, np.int64 if exact else np.float64, _scaled(TIME_UNITS[unit]), _epoch)
 
 
 def timing(feed: Feed, unit: str | None, rate: float | None, notes: Notes) -> Timing:
     """From `rate` if there is one; otherwise the best column that can be read."""
     if rate:
-        return Timing(None, pl.Int64, _scaled(1e9 / rate))
+        return Timing(None, np.int64, _scaled(1e9 / rate))
     faults, coarse = [], []
     for column in feed.times:
         if _is_rounded(feed.table, column):
@@ -151,8 +139,8 @@ def timing(feed: Feed, unit: str | None, rate: float | None, notes: Notes) -> Ti
             faults.append(error)
             continue
         # A clock in whole seconds is a last resort, where a finer column may follow.
-        stamps = feed.table.sample(column)
-        if stamps.n_unique() > len(stamps) / 8:
+        stamps = feed.table.written(column)
+        if not stamps or len(set(stamps)) > len(stamps) / 8:
             return found
         coarse.append(found)
     if coarse:

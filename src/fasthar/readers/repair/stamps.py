@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Array, Floats
 from ...errors import FastharError
+from ...recording import quantile
 from ..notes import Notes
 
 SECOND = 10**9
@@ -14,7 +15,7 @@ STRAY_ROWS = 3  # a run of this many rows or fewer, cut off by jumps, is not par
 BATCHED = 0.2  # with a larger share of repeated stamps, they mark batches
 
 
-class Clock:
+class StampRepair:
     """Takes stamps as written, and gives them out strictly increasing.
 
     Args:
@@ -35,20 +36,23 @@ class Clock:
 
     def push(self, time: Array, values: Floats, final: bool) -> tuple[Array, Floats]:
         """Unless `final`, the latest rows are held back: the next may belong among them."""
-        time = np.concatenate([self._time, time + self._shift])
+        time = np.concatenate([self._time, time + self._shift if self._shift else time])
         values = np.concatenate([self._values, values])
         steps = np.diff(time)
         if not self._step and steps.any():
             self._learn(steps[:4096])
         jump = max(SECOND, 10 * self._step)
         tail = len(time)
-        if len(steps) and (steps.min() < 0 or steps.max() > jump):
+        least = steps.min(initial=1)
+        if least < 0 or steps.max(initial=0) > jump:
             time, values, tail = self._mend_jumps(time, values, jump, final)
             time[:tail], values[:tail] = self._sorted(time[:tail], values[:tail])
         ready = tail if final or not tail else int(time[:tail].searchsorted(time[tail - 1] - jump))
         self._time, self._values = time[ready:].copy(), values[ready:].copy()
         following = int(time[ready]) if ready < len(time) else None
-        time, values = self._distinct(time[:ready], values[:ready], following)
+        time, values = self._timely(time[:ready], values[:ready])
+        if least <= 0:
+            time, values = self._distinct(time, values, following)
         if len(time):
             self._last = int(time[-1])
         return time, values
@@ -57,7 +61,7 @@ class Clock:
         moves = steps[steps != 0]
         if len(moves) >= 20 and np.mean(moves < 0) > 0.4:
             raise FastharError("its rows run backwards in time, or are shuffled: sort them by time")
-        self._step = int(np.median(np.abs(moves))) if len(moves) else 0
+        self._step = int(quantile(np.abs(moves))) if len(moves) else 0
 
     def _mend_jumps(
         self, time: Array, values: Floats, jump: int, final: bool
@@ -102,22 +106,21 @@ class Clock:
     def _sorted(self, time: Array, values: Floats) -> tuple[Array, Floats]:
         self._count("sorted {n} backward step(s) in time", np.count_nonzero(np.diff(time) < 0))
         order = np.argsort(time, kind="stable")
-        if (
-            len(time) > 100
-            and np.median(np.abs(np.diff(order))) > 4
-            and np.median(np.diff(time)) > 0
-        ):
+        if len(time) > 100 and quantile(np.abs(np.diff(order))) > 4 and quantile(np.diff(time)) > 0:
             raise FastharError(
                 "its time column starts over again and again, as a fraction of a second does: "
                 "name another with --columns, or give --rate"
             )
         return time[order], values[order]
 
-    def _distinct(self, time: Array, values: Floats, following: int | None) -> tuple[Array, Floats]:
+    def _timely(self, time: Array, values: Floats) -> tuple[Array, Floats]:
         if len(time) and self._last is not None and time[0] <= self._last:
             late = int(time.searchsorted(self._last, "right"))
             self._count("dropped {n} row(s) that came too late to sort", late)
             time, values = time[late:], values[late:]
+        return time, values
+
+    def _distinct(self, time: Array, values: Floats, following: int | None) -> tuple[Array, Floats]:
         repeats = time[1:] == time[:-1]
         count = np.count_nonzero(repeats)
         if not count:
@@ -137,11 +140,11 @@ class Clock:
         """Each batch evenly up to the next one, or at the usual pace where a gap follows."""
         sizes = np.diff(firsts, append=len(time))
         spans = np.diff(time[firsts], append=following or time[-1] + (1 << 50))
-        usual = np.median(spans[:-1] / sizes[:-1])
+        usual = quantile(spans[:-1] / sizes[:-1])
         pace = np.where(spans / sizes > 3 * usual, usual, spans / sizes)
         if following is None:
             pace[-1] = usual
-        if usual > SECOND or np.median(sizes) > 2500:
+        if usual > SECOND or quantile(sizes) > 2500:
             raise FastharError("its stamps are too coarse to place the samples: give --rate")
         place = np.arange(len(time)) - np.repeat(firsts, sizes)
         return time + (place * np.repeat(pace, sizes)).astype(np.int64)
