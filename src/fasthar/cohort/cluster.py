@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ..errors import FastharError, require
@@ -47,9 +48,10 @@ def on_dask(
             raise FastharError(
                 f"{address}: no Dask scheduler answers; start `dask scheduler`"
             ) from error
+        idle = partial(note, f"waiting for a worker: start one with `dask worker {address}`")
         with client:
             try:
-                yield from _outcomes(client, deque(names), order, note)
+                yield from _outcomes(client, deque(names), order, idle)
             except Exception as error:  # Dask's errors share no base class
                 if client.status != "running" or isinstance(error, OSError):
                     cause = "lost the scheduler"
@@ -61,7 +63,7 @@ def on_dask(
 
 
 def _outcomes(
-    client: "Client", waiting: deque[str], order: Order, note: Callable[[str], None]
+    client: "Client", waiting: deque[str], order: Order, on_idle: Callable[[], None]
 ) -> Outcomes:
     from distributed import KilledWorker
 
@@ -70,7 +72,7 @@ def _outcomes(
     while waiting or running:
         threads = sum(client.nthreads().values())
         if had_workers and not threads:
-            note(f"waiting for a worker: start one with `dask worker {client.scheduler.address}`")
+            on_idle()
         had_workers = threads > 0
         while waiting and len(running) < AHEAD * max(threads, 1):
             name = waiting.popleft()
