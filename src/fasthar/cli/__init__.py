@@ -10,8 +10,10 @@ from .. import __version__
 from ..errors import FastharError
 from . import bench, catalogue, classify, evaluate, export, info, inspect, live, train
 from .console import report
+from .help import Command, Group
 
 app = typer.Typer(
+    cls=Group,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -29,7 +31,7 @@ for command in (
     catalogue.datasets,
     info.info,
 ):
-    app.command()(command)
+    app.command(cls=Command)(command)
 
 
 def _show_version(wanted: bool) -> None:
