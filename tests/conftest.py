@@ -4,6 +4,9 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
+# On a busy machine, torch's waiting threads spin and the tests crawl. It reads these on import.
+os.environ.update(OMP_NUM_THREADS="1", MKL_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
