@@ -9,8 +9,8 @@ def no_clocks(monkeypatch):
     """A busy machine must not make a phone quiet or a message late, and polls need not wait."""
     for name in ("QUIET", "HOLD", "HOLD_WHILE_RECORDING"):
         monkeypatch.setattr(f"fasthar.live.limits.{name}", 1000.0)
-    monkeypatch.setattr("fasthar.live.phyphox.POLL", 0.002)
-    monkeypatch.setattr("fasthar.live.reconnect.FIRST_WAIT", 0.002)
+    monkeypatch.setattr("fasthar.live.sources.phyphox.POLL", 0.002)
+    monkeypatch.setattr("fasthar.live.sources.reconnect.FIRST_WAIT", 0.002)
 
 
 @pytest.fixture(scope="session")

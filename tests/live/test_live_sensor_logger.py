@@ -19,7 +19,7 @@ from live_rig import (
 import fasthar
 from fasthar.live import limits
 from fasthar.live.hub import Hub
-from fasthar.live.sensor_logger import Receiver
+from fasthar.live.sources.sensor_logger import Receiver
 
 
 @pytest.mark.parametrize(

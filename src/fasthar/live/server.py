@@ -15,8 +15,8 @@ from ..errors import FastharError
 from . import limits
 from .guard import guard
 from .hub import FullError, Hub
-from .messages import json_object
-from .sensor_logger import Receiver
+from .sources.messages import json_object
+from .sources.sensor_logger import Receiver
 
 HEADERS = {
     "Cache-Control": "no-store",

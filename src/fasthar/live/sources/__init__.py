@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from yarl import URL
 
-from ..errors import FastharError, MissingFileError
-from ..readers import Options
+from ...errors import FastharError, MissingFileError
+from ...readers import Options
+from ..phone import Phone
 from . import phyphox, replay, sensor_server, serial_port, standard_input
-from .phone import Phone
 
 
 class Source(NamedTuple):

@@ -4,13 +4,13 @@ from collections import defaultdict, deque
 from time import monotonic
 from typing import Any
 
-from ..errors import FastharError
-from ..recording import Samples
-from . import limits
-from .gravity import GravityAdder
-from .hub import Hub
+from ...errors import FastharError
+from ...recording import Samples
+from .. import limits
+from ..gravity import GravityAdder
+from ..hub import Hub
+from ..phone import UNUSABLE, Phone
 from .messages import Reading, arrays, json_object, reading
-from .phone import UNUSABLE, Phone
 
 KINDS = {
     "totalacceleration": "acc",

@@ -6,9 +6,9 @@ import threading
 from concurrent.futures import CancelledError
 from contextlib import suppress
 
-from ..readers import Options
-from .lines import Lines
-from .phone import Phone
+from ...readers import Options
+from ..lines import Lines
+from ..phone import Phone
 
 
 async def run(phone: Phone, options: Options) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Awaitable, Callable
 
 import aiohttp
 
-from ..errors import FastharError
-from .phone import Phone
+from ...errors import FastharError
+from ..phone import Phone
 
 FIRST_WAIT, LONGEST_WAIT = 0.25, 5.0  # seconds
 

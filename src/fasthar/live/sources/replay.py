@@ -2,9 +2,9 @@
 
 import asyncio
 
-from ..readers import Options, read_chunks
-from ..recording import Samples, between_breaks
-from .phone import Phone
+from ...readers import Options, read_chunks
+from ...recording import Samples, between_breaks
+from ..phone import Phone
 
 STEP = 0.2  # seconds of samples in a push
 

@@ -7,9 +7,9 @@ from collections import defaultdict
 import aiohttp
 from yarl import URL
 
-from . import limits
+from .. import limits
+from ..phone import UNUSABLE, Phone
 from .messages import Reading, arrays, json_object, reading
-from .phone import UNUSABLE, Phone
 from .reconnect import DisconnectedError, keep_connected
 
 ACC, GYRO = "android.sensor.accelerometer", "android.sensor.gyroscope"

@@ -4,9 +4,9 @@ import asyncio
 
 import serial
 
-from ..readers import Options
-from .lines import Lines
-from .phone import Phone
+from ...readers import Options
+from ..lines import Lines
+from ..phone import Phone
 from .reconnect import DisconnectedError, keep_connected
 
 GATHER = 0.05  # seconds between reads of a slow port, so that lines are handled several at a time

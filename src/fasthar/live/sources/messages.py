@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Seconds
-from ..errors import FastharError
+from ...arrays import Floats, Seconds
+from ...errors import FastharError
 
 Reading = tuple[int, float, float, float]  # nanoseconds, x, y, z
 NUMBERS = frozenset((int, float))

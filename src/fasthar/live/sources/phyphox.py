@@ -8,13 +8,13 @@ import aiohttp
 import numpy as np
 from yarl import URL
 
-from ..arrays import Array
-from ..errors import FastharError
-from ..recording import Samples
-from . import limits
-from .gravity import GravityAdder
+from ...arrays import Array
+from ...errors import FastharError
+from ...recording import Samples
+from .. import limits
+from ..gravity import GravityAdder
+from ..phone import UNUSABLE, Phone
 from .messages import json_object
-from .phone import UNUSABLE, Phone
 from .reconnect import DisconnectedError, keep_connected
 
 KINDS = {
