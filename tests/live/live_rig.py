@@ -1,7 +1,6 @@
-"""A server and mock phones for the tests. Everything binds and connects to 127.0.0.1 only."""
+"""A server for the tests. Everything binds and connects to 127.0.0.1 only."""
 
 import asyncio
-import json
 import subprocess
 import sys
 from contextlib import asynccontextmanager, contextmanager
@@ -83,8 +82,8 @@ def assert_as_classify(predictions, recording):
     np.testing.assert_allclose(found, [w.probabilities for w in windows], atol=2e-3)
 
 
-def stamped(sensor):
-    return EPOCH + np.rint(sensor.time * 1e9).astype(np.int64), sensor.values
+def stamped(sensor, epoch=EPOCH):
+    return epoch + np.rint(sensor.time * 1e9).astype(np.int64), sensor.values
 
 
 def logger_tables(recording):
@@ -118,77 +117,3 @@ async def mock(routes, scheme):
     app.add_routes([web.get(path, handler) for path, handler in routes.items()])
     async with TestServer(app, host="127.0.0.1") as server:
         yield f"{scheme}://127.0.0.1:{server.port}"
-
-
-class Phyphox:
-    """Gains `step` seconds of samples with each poll. `spoil` may change the reply to a poll."""
-
-    def __init__(self, recording, step=7.0, spoil=lambda poll, reply: reply):
-        self.step, self.spoil, self.session = step, spoil, "first"
-        self.start(recording)
-
-    def start(self, recording):
-        self.now, self.polls, self.idle, self.buffers, self.inputs = 0.0, 0, 0, {}, []
-        for name, kind in (("acc", "accelerometer"), ("gyro", "gyroscope")):
-            if sensor := recording.sensors.get(name):
-                time = sensor.time + 0.5
-                for key, column in zip("txyz", [time, *sensor.values.T], strict=True):
-                    self.buffers[f"{name} {key}"] = time, column
-                outputs = [{key: f"{name} {key}"} for key in "zyxt"]
-                self.inputs.append({"source": kind, "outputs": outputs})
-
-    def serve(self):
-        return mock({"/config": self.config, "/get": self.get}, "http")
-
-    async def config(self, request):
-        return web.json_response({"inputs": [{"source": "bluetooth"}, *self.inputs]})
-
-    async def get(self, request):
-        assert "|" not in request.raw_path
-        is_poll, buffers = any(request.query.values()), {}
-        self.now += self.step * is_poll
-        for name, query in request.query.items():
-            time, column = self.buffers[name]
-            rows = (time <= self.now) & (time > float(query.partition("|")[0] or "-inf"))
-            buffers[name] = {"buffer": column[rows].tolist()[0 if query else -1 :]}
-        reply = {"buffer": buffers, "status": {"session": self.session, "measuring": True}}
-        if is_poll:
-            self.polls += 1
-            self.idle += not any(one["buffer"] for one in buffers.values())
-            reply = self.spoil(self.polls, reply)
-        return web.json_response(reply) if isinstance(reply, dict) else reply
-
-
-class SensorServer:
-    """Closes the connection after every `each` messages, and goes on from there on the next."""
-
-    def __init__(self, recording, each=10**9, noise=()):
-        self.has_gyro, self.each, self.noise, self.done = bool(recording.gyro), each, noise, False
-        self.connections, self.samples = 0, []
-        for name, kind in (("acc", "accelerometer"), ("gyro", "gyroscope")):
-            if sensor := recording.sensors.get(name):
-                stamps, values = stamped(sensor)
-                for stamp, row in zip(stamps.tolist(), values.tolist(), strict=True):
-                    self.samples.append((stamp, f"android.sensor.{kind}", row))
-        self.samples.sort()
-
-    def serve(self):
-        return mock({"/sensors/connect": self.connect, "/sensor/connect": self.connect}, "ws")
-
-    async def connect(self, request):
-        socket, several = web.WebSocketResponse(), "types" in request.query
-        await socket.prepare(request)
-        self.connections += 1
-        if several and not self.has_gyro:
-            await socket.close(code=4001)
-            return socket
-        assert not several or len(json.loads(request.query["types"])) == 2
-        self.done = not self.samples
-        now, self.samples = self.samples[: self.each], self.samples[self.each :]
-        for text in self.noise:
-            await socket.send_str(text)
-        for stamp, kind, row in now:
-            named = {"type": kind} if several else {}
-            await socket.send_json({"timestamp": stamp, "values": row, "accuracy": 3, **named})
-        await socket.close(code=4004)
-        return socket

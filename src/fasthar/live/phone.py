@@ -119,6 +119,13 @@ class Phone:
         if self.state == "live":
             self.state = "quiet"
 
+    def pause(self, seconds: float = 0.0) -> None:
+        """The device's clock has stood still, for `seconds` if that is known. No window spans the
+        pause, now or when the recording is read."""
+        self.flush()
+        if self.recorder:
+            self.recorder.pause(seconds)
+
     def is_overdue(self, now: float) -> bool:
         return not self._is_flushed and now - self.heard > self._quiet_after
 

@@ -10,6 +10,7 @@ from ..errors import FastharError
 from ..recording import SENSORS, Samples
 from . import limits
 
+SHORTEST_PAUSE = 1.0  # seconds, well over the longest step that a window bridges
 UNITS = {"acc": "m/s2", "gyro": "rad/s"}
 DEVICES_ON_WINDOWS = r"con|prn|aux|nul|(com|lpt)\d"
 
@@ -43,14 +44,21 @@ class Recorder:
         self._parent = folder / self.label
         self._device = re.sub(r"[^A-Za-z0-9]+", "-", device)[:32].strip("-") or "phone"
         self._files: dict[str, FileIO] = {}
+        self._paused = self._pause = 0.0  # seconds: of the earlier pauses, and of the present one
+
+    def pause(self, seconds: float) -> None:
+        """Leave a gap before the next samples, as the device's clock will not."""
+        if self._files:
+            self._pause = max(self._pause, SHORTEST_PAUSE, seconds if seconds < 1e9 else 0)
 
     def write(self, samples: Samples) -> None:
         if not self._files and "acc" not in samples:
             return
         if not self._files or self.path is None:
-            self.path = self._new_folder()
+            self.path, self._paused, self._pause = self._new_folder(), 0.0, 0.0
+        self._paused, self._pause = self._paused + self._pause, 0.0
         for name, (time, values) in sorted(samples.items()):
-            rows = zip(time.tolist(), values.tolist(), strict=True)
+            rows = zip((time + self._paused).tolist(), values.tolist(), strict=True)
             text = "".join(f"{t:.9f},{x:.9g},{y:.9g},{z:.9g}\n" for t, (x, y, z) in rows)
             if name not in self._files:
                 self._files[name] = FileIO(self.path / f"{SENSORS[name]}.csv", "x")

@@ -12,12 +12,15 @@ Reading = tuple[int, float, float, float]  # nanoseconds, x, y, z
 NUMBERS = frozenset((int, float))
 
 
-def json_object(text: str | bytes) -> dict[str, Any]:
+def json_value(text: str | bytes) -> Any:
     try:
-        found = json.loads(text)
+        return json.loads(text)
     except (ValueError, RecursionError):
         raise FastharError("the message is not JSON") from None
-    if not isinstance(found, dict):
+
+
+def json_object(text: str | bytes) -> dict[str, Any]:
+    if not isinstance(found := json_value(text), dict):
         raise FastharError("the message is not a JSON object")
     return found
 

@@ -1,6 +1,7 @@
 """phyphox's remote interface: the phone is a slow HTTP server, asked one thing at a time."""
 
 import asyncio
+from itertools import pairwise
 from typing import Any
 from urllib.parse import quote
 
@@ -14,7 +15,7 @@ from ...recording import Samples
 from .. import limits
 from ..gravity import GravityAdder
 from ..phone import UNUSABLE, Phone
-from .messages import json_object
+from .messages import json_value
 from .reconnect import DisconnectedError, keep_connected
 
 KINDS = {
@@ -25,6 +26,7 @@ KINDS = {
 }
 POLL = 0.2  # seconds
 BACKLOG = 60.0  # seconds of earlier samples that a new connection fetches
+NO_SUCH_PATH = (404, 501)
 MALFORMED = (AttributeError, KeyError, TypeError, ValueError, OverflowError)
 
 
@@ -38,6 +40,19 @@ def _buffer(reply: dict[str, Any], name: str) -> Array:
     return np.array(reply["buffer"][name]["buffer"], float).reshape(-1)
 
 
+def _threshold(after: float, reference: str) -> str:
+    """Both apps take a threshold's logarithm, and answer wrongly if it is negative."""
+    return f"{quote(repr(after))}%7C{reference}" if after > 0 else "full"
+
+
+def _split(samples: Samples, at: float) -> tuple[Samples, Samples]:
+    before, after = {}, {}
+    for kind, (time, values) in samples.items():
+        early = time < at
+        before[kind], after[kind] = (time[early], values[early]), (time[~early], values[~early])
+    return before, after
+
+
 class Poller:
     def __init__(self, phone: Phone, client: aiohttp.ClientSession, address: str) -> None:
         self._phone, self._client, self._origin = phone, client, URL(address).origin()
@@ -45,6 +60,7 @@ class Poller:
         self._session: object = None
         self._names: dict[str, list[str]] = {}  # of each sensor's buffers: t, x, y, z
         self._after: dict[str, float] = {}  # each sensor's last stamp taken
+        self._starts: list[tuple[float, float]] = []  # those passed, as experiment and wall time
 
     async def connection(self) -> None:
         try:
@@ -59,9 +75,11 @@ class Poller:
         finally:
             self._adder.push({}, final=True)
 
-    async def _get(self, path: str) -> dict[str, Any]:
+    async def _get(self, path: str) -> Any:
         url = URL(f"{self._origin}{path}", encoded=True)
         async with self._client.get(url, allow_redirects=False) as response:
+            if path == "/time" and response.status in NO_SUCH_PATH:  # before phyphox 1.1.8
+                return []
             if response.status != 200:
                 raise FastharError(f"the phone answered with status {response.status}")
             body = bytearray()
@@ -69,7 +87,7 @@ class Poller:
                 body += part
                 if len(body) > limits.REPLY_BYTES:
                     raise FastharError(f"the reply is over {limits.REPLY_BYTES >> 20} MiB")
-        return json_object(bytes(body))
+        return json_value(bytes(body))
 
     async def _configure(self) -> None:
         names = {}
@@ -83,43 +101,70 @@ class Poller:
             raise FastharError('this experiment has no accelerometer: open "Acceleration with g"')
         self._names = names
 
+    async def _fetch_starts(self) -> list[tuple[float, float]]:
+        """Each press of play since the experiment was cleared, in its own time and the wall's."""
+        events = [one for one in await self._get("/time") if one["event"] == "START"]
+        return [(float(one["experimentTime"]), float(one["systemTime"])) for one in events]
+
+    def _was_cleared(self, starts: list[tuple[float, float]]) -> bool:
+        return starts[: len(self._starts)] != self._starts
+
     async def _find_place(self) -> None:
         """Notice another experiment, or a cleared one, whose clock has started again."""
         query = "&".join(quote(names[0], safe="") for names in self._names.values())
         reply = await self._get(f"/get?{query}")
         latest = {
-            kind: float(np.nanmax([-1.0, *_buffer(reply, names[0])]))
+            kind: float(np.nanmax([-np.inf, *_buffer(reply, names[0])]))
             for kind, names in self._names.items()
         }
-        session = reply["status"]["session"]
-        if session != self._session or any(latest[k] < self._after.get(k, -1) for k in latest):
+        session, was_cleared = (
+            reply["status"]["session"],
+            self._was_cleared(await self._fetch_starts()),
+        )
+        went_back = any(latest[kind] < self._after.get(kind, -np.inf) for kind in latest)
+        if session != self._session or was_cleared or went_back:
             self._adder.push({}, final=True)
             self._phone.restart()
-            self._session, self._after, self._adder = session, {}, GravityAdder(self._phone)
-        self._after = {k: max(self._after.get(k, -1.0), latest[k] - BACKLOG) for k in latest}
+            self._session, self._after, self._starts = session, {}, []
+            self._adder = GravityAdder(self._phone)
+        self._after = {k: max(self._after.get(k, -np.inf), latest[k] - BACKLOG) for k in latest}
 
     async def _poll(self) -> bool:
         """Fetch what is new, and say whether the experiment is still the same."""
         queries = []
         for kind, names in self._names.items():
-            time, *axes = (quote(name, safe="") for name in names)
-            after = quote(repr(self._after[kind]))
-            queries += [f"{time}={after}", *(f"{axis}={after}%7C{time}" for axis in axes)]
+            quoted = [quote(name, safe="") for name in names]
+            queries += [f"{name}={_threshold(self._after[kind], quoted[0])}" for name in quoted]
         reply = await self._get(f"/get?{'&'.join(queries)}")
-        if reply["status"]["session"] != self._session:
+        starts = await self._fetch_starts()  # second, so that it has every pause in those samples
+        if reply["status"]["session"] != self._session or self._was_cleared(starts):
             return False
-        samples = self._take(reply)
+        if samples := self._take(reply):
+            self._push(samples, starts)
+            return True
+        if not reply["status"]["measuring"]:
+            self._pause()
+            self._phone.state = "quiet"
+            self._phone.note("phyphox is not measuring: press its play button")
+        session = self._session
+        await self._find_place()
+        return session == self._session
+
+    def _pause(self, seconds: float = 0.0) -> None:
+        self._adder.push({}, final=True)
+        self._phone.pause(seconds)
+
+    def _push(self, samples: Samples, starts: list[tuple[float, float]]) -> None:
+        """The experiment's clock stops in a pause, so only the list of starts shows a short one."""
+        self._starts = self._starts or starts[:1]
+        for earlier, (start, wall) in pairwise(starts[max(len(self._starts) - 1, 0) :]):
+            if start > max(self._after.values()):
+                break
+            before, samples = _split(samples, start)
+            self._adder.push(before)
+            self._pause((wall - start) - (earlier[1] - earlier[0]))
+            self._starts.append((start, wall))
         self._adder.push(samples)
-        if not samples:
-            if not reply["status"]["measuring"]:  # its clock stops, so no gap would show a pause
-                self._adder.push({}, final=True)
-                self._phone.flush()
-                self._phone.state = "quiet"
-                self._phone.note("phyphox is not measuring: press its play button")
-            session = self._session
-            await self._find_place()
-            return session == self._session
-        return True
 
     def _take(self, reply: dict[str, Any]) -> Samples:
         # Every buffer is read before any threshold moves, so a bad reply loses nothing.

@@ -17,7 +17,7 @@ async def run(phone: Phone, path: str, speed: float, options: Options) -> None:
             phone.note(note)
         for i, part in enumerate(between_breaks(chunk)):
             if i:
-                phone.flush()
+                phone.pause()
             await _play(phone, {k: part[k] for k in ("acc", "gyro") if k in part}, speed)
 
 
