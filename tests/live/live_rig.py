@@ -36,11 +36,11 @@ async def until(condition):
 
 
 @asynccontextmanager
-async def served(folder, token=None, sign=None, models=()):
+async def served(folder, token=None, sign=None, models=(), host=None):
     """Leaving it stops the server, which gives out the last predictions."""
     rig = SimpleNamespace(predictions=[], notes=[])
     rig.hub = Hub(models, folder, rig.predictions.append, rig.notes.append)
-    server = TestServer(application(rig.hub, token, sign), host="127.0.0.1")
+    server = TestServer(application(rig.hub, token, sign, host), host="127.0.0.1")
     async with TestClient(server) as rig.client:
         yield rig
 
@@ -84,25 +84,6 @@ def assert_as_classify(predictions, recording):
 
 def stamped(sensor, epoch=EPOCH):
     return epoch + np.rint(sensor.time * 1e9).astype(np.int64), sensor.values
-
-
-def logger_tables(recording):
-    return {"totalacceleration": stamped(recording.acc), "gyroscope": stamped(recording.gyro)}
-
-
-def logger_messages(tables, device="phone", session="one", period=1):
-    """What Sensor Logger posts for tables of (nanoseconds, xyz)."""
-    start = min(stamps[0] for stamps, _ in tables.values())
-    count = (max(stamps[-1] for stamps, _ in tables.values()) - start) // (period * 10**9) + 1
-    payloads = [[{"name": "battery", "time": 1, "values": {"level": 1}}] for _ in range(count)]
-    for name, (stamps, values) in tables.items():
-        for stamp, row in zip(stamps.tolist(), values.tolist(), strict=True):
-            reading = {"name": name, "time": stamp, "values": dict(zip("xyz", row, strict=True))}
-            payloads[(stamp - start) // (period * 10**9)].append(reading)
-    return [
-        {"messageId": i, "sessionId": session, "deviceId": device, "payload": payload}
-        for i, payload in enumerate(payloads)
-    ]
 
 
 async def post(rig, messages, path="/data"):

@@ -2,11 +2,11 @@ import io
 
 import pytest
 from aiohttp import WSServerHandshakeError
-from live_rig import asynchronous, logger_messages, logger_tables, post, served
+from live_rig import asynchronous, post, served
+from mock_sensor_logger import logger_messages, logger_tables
 
 from fasthar.live import limits
 from fasthar.live.guard import token_for
-from fasthar.live.service import addresses
 
 
 def routes(rig):
@@ -18,11 +18,10 @@ async def statuses(rig, **request):
     return {(await rig.client.request(*route, **request)).status for route in routes(rig)}
 
 
-def test_any_address_but_loopback_has_a_new_token_in_its_urls():
+def test_any_address_but_loopback_has_a_new_token():
     assert [token_for(host) for host in ("127.0.0.1", "::1", "localhost")] == [None] * 3
     tokens = {token_for(host) for host in ("0.0.0.0", "::", "", "192.0.2.1", "localhost.test")}
     assert len(tokens - {None}) == 5
-    assert all(line.endswith("?token=abc") for line in addresses("192.0.2.1", 8000, "abc"))
 
 
 @asynchronous

@@ -1,6 +1,12 @@
+import base64
+import io
+
 import pytest
+import zxingcpp
 from live_browser import CHROMIUM, browser
-from live_rig import asynchronous, logger_messages, logger_tables, post, served
+from live_rig import asynchronous, post, served
+from mock_sensor_logger import logger_messages, logger_tables
+from PIL import Image
 
 import fasthar
 
@@ -8,20 +14,32 @@ MARKUP = "<img src=x onerror=alert(1)>" + "w" * 90
 INKED = "$('acc').getContext('2d').getImageData(0, 0, 999, 999).data.filter(Boolean).length"
 
 
+async def scan(tab):
+    """The QR codes that a camera would find on the screen."""
+    await tab.resize(1000, 700)
+    picture = base64.b64decode((await tab.call("Page.captureScreenshot"))["data"])
+    return [code.text for code in zxingcpp.read_barcodes(Image.open(io.BytesIO(picture)))]
+
+
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium on the PATH")
 @asynchronous
-async def test_the_page(outing, tmp_path):
+async def test_the_page(outing, tmp_path, monkeypatch):
     messages, data = logger_messages(logger_tables(outing), MARKUP), "/data?token=secret"
     async with browser(tmp_path / "profile") as tab:
 
         async def press_record(label):
             await tab.value(f"$('label').value = '{label}'; $('record').click()")
 
-        async with served(tmp_path / "own", "secret") as rig:
+        async with served(tmp_path / "own", "secret", host="192.0.2.7") as rig:
             page = str(rig.client.make_url("/?token=secret"))
             await tab.call("Page.navigate", url=page)
             await tab.shows("state", "waiting for a phone")
-            await tab.shows("push", str(rig.client.make_url(data)))
+            push = f"http://192.0.2.7:{rig.client.port}{data}"  # only ever shown
+            await tab.shows("push", push)
+            assert await scan(tab) == [push]
+            await tab.value("$('title').value = 'Ana B'; $('ios').click()")
+            await tab.shows("push", f"{push}&name=Ana+B&sign=ios")
+            assert await scan(tab) == [f"{push}&name=Ana+B&sign=ios"]
             empty_graph = await tab.value(INKED)
 
             await post(rig, messages[:9], data)
@@ -51,7 +69,25 @@ async def test_the_page(outing, tmp_path):
             await tab.shows("phones", "other")
             await tab.value("$('phones').value = 'other'; $('phones').onchange()")
             await tab.shows("activity", "still")
+
+            await rig.client.post("/data", json=messages[0])
+            await tab.shows("refusals", "this needs the token")
+
+            # A server that falls silent, comes back, and then stops.
+            await press_record("चलना")
+            await tab.shows("recording", "Recording “चलना”")
+            with monkeypatch.context() as patch:
+                await tab.value("patience = 300")
+                patch.setattr("fasthar.live.limits.TICK", 1.5)
+                await tab.shows("recording", "Lost the server")
+                await tab.value("patience = 5000")
+            await tab.shows("recording", "Recording “चलना”")
         await tab.shows("state", "server unreachable")
+        assert "Recording" not in await tab.value("$('take').innerText")
+        assert await tab.value("[$('record').textContent, $('record').disabled]") == [
+            "Record",
+            True,
+        ]
 
     assert not [e for e in tab.events if e["method"] == "Runtime.exceptionThrown"]
     asked = [e["params"] for e in tab.events if e["method"] == "Network.requestWillBeSent"]

@@ -6,15 +6,19 @@ import pytest
 from live_rig import (
     assert_as_classify,
     asynchronous,
-    logger_messages,
-    logger_tables,
     post,
     process,
     served,
 )
+from mock_sensor_logger import logger_messages, logger_tables
 
 import fasthar
 from fasthar import simulate
+from fasthar.live.recorder import checked_label
+from fasthar.live.sources import source
+from fasthar.readers import Options
+
+LABELS = {"still": "still", "running": "दौड़ना"}
 
 
 @asynchronous
@@ -23,7 +27,7 @@ async def record(folder, takes):
         for seed, activity in enumerate(takes):
             motion = fasthar.read(simulate.motion([(activity, 12)], 50, seed=seed))
             await post(rig, [{"deviceId": "phone"}])
-            await post(rig, [{"phone": "phone", "label": activity}], "/record")
+            await post(rig, [{"phone": "phone", "label": LABELS[activity]}], "/record")
             await post(rig, logger_messages(logger_tables(motion), session=str(seed)))
             await post(rig, [{"phone": "phone", "label": None}], "/record")
         await post(rig, [{"phone": "phone", "label": "nothing sent"}], "/record")
@@ -31,14 +35,15 @@ async def record(folder, takes):
 
 def test_recordings_are_read_by_classify_and_train(cli, tmp_path):
     record(tmp_path / "own", ["still", "running"] * 3)
-    assert sorted(path.name for path in (tmp_path / "own").iterdir()) == ["running", "still"]
+    assert {path.name for path in (tmp_path / "own").iterdir()} == set(LABELS.values())
     takes = list(tmp_path.glob("own/*/*"))
     assert len(takes) == 6
     for take in takes:
-        assert list(fasthar.classify(take).totals) == [take.parent.name]
+        assert [LABELS[name] for name in fasthar.classify(take).totals] == [take.parent.name]
     pytest.importorskip("torch")
     quick = ["--epochs", 1, "--set", "fit.epoch_size=64"]
     assert cli("train", tmp_path / "own", "-o", tmp_path / "own.onnx", *quick).status == 0
+    assert set(fasthar.Stream(tmp_path / "own.onnx").classes) == set(LABELS.values())
 
 
 def test_a_killed_server_leaves_all_that_it_accepted(outing, tmp_path):
@@ -61,6 +66,7 @@ def test_a_killed_server_leaves_all_that_it_accepted(outing, tmp_path):
 async def test_labels_and_device_names_cannot_choose_a_path(outing, tmp_path):
     folder, device = tmp_path / "a" / "b" / "own", "../../..\\x/\0<b>\ud800"
     labels = ["..", "../x", str(tmp_path / "x"), "a/b", "a\\b", ".x", "", "a\n", "NUL", "x" * 41, 5]
+    labels += ["\u093e", "a\u202eb"]
     messages = logger_messages(logger_tables(outing), device)
     async with served(folder) as rig:
         await post(rig, messages[:1])
@@ -72,6 +78,23 @@ async def test_labels_and_device_names_cannot_choose_a_path(outing, tmp_path):
         await post(rig, [{"phone": device, "label": "Gehen_2 ü"}], "/record")
         await post(rig, messages[1:3])
     assert [path.parents[1] for path in tmp_path.rglob("*.csv")] == [folder / "Gehen_2 ü"] * 2
+
+
+@pytest.mark.parametrize("label", ["चलना", "सीढ़ी चढ़ना", "வாகனம்", "วิ่ง", "پیاده\u200cروی", "e\u0301"])
+def test_a_label_may_be_in_any_script(label):
+    assert checked_label(label) == label
+
+
+@asynchronous
+async def test_the_break_in_a_replayed_file_is_recorded_as_a_gap(motion, tmp_path):
+    time, *values = (array[:2000] for array in motion)
+    simulate.write_csv(tmp_path / "twice.csv", time % 10, *values)
+    async with served(tmp_path) as rig:
+        phone = rig.hub.add("file", "replay")
+        rig.hub.record("file", "all")
+        await source(str(tmp_path / "twice.csv"), Options(), speed=0).run(phone)
+    ((start, end),) = fasthar.read(next(tmp_path.glob("all/*"))).acc.gaps
+    assert (round(start), round(end)) == (10, 11)
 
 
 @asynchronous

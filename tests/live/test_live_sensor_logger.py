@@ -8,13 +8,12 @@ import pytest
 from live_rig import (
     assert_as_classify,
     asynchronous,
-    logger_messages,
-    logger_tables,
     post,
     served,
     stamped,
     until,
 )
+from mock_sensor_logger import APPS, SensorLogger, logger_messages, logger_tables
 
 import fasthar
 from fasthar.live import limits
@@ -24,7 +23,7 @@ from fasthar.live.sources.sensor_logger import Receiver
 
 @pytest.mark.parametrize(
     ("name", "sign"),
-    [("i-running", "ios"), ("i-upstairs", "ios"), ("j-walking", "ios"), ("n-mixed", None)],
+    [("i-running", "ios"), *((name, None) for name in ("j-walking", "k-walking", "n-mixed"))],
 )
 @asynchronous
 async def test_real_exports(real, tmp_path, name, sign):
@@ -35,6 +34,112 @@ async def test_real_exports(real, tmp_path, name, sign):
     async with served(tmp_path, sign=sign) as rig:
         await post(rig, logger_messages(tables))
     assert_as_classify(rig.predictions, folder)
+
+
+UNCALIBRATED = ("accelerometer", "accelerometeruncalibrated", "gyroscope")
+
+
+@pytest.mark.parametrize(
+    ("platform", "sensors", "standardised"),
+    [
+        ("android", ("accelerometer", "totalacceleration", "gyroscope"), False),
+        ("android", ("accelerometer", "gravity", "gyroscopeuncalibrated"), False),
+        ("android", UNCALIBRATED, False),
+        ("ios", UNCALIBRATED, False),
+        ("ios", UNCALIBRATED, True),
+        ("ios", ("gravity", *UNCALIBRATED), False),
+    ],
+)
+@asynchronous
+async def test_any_choice_of_sensors_gives_the_motion(
+    outing, tmp_path, platform, sensors, standardised
+):
+    app = SensorLogger(platform, standardised)
+    async with served(tmp_path) as rig:
+        await app.test(rig)
+        rig.hub.record("Phone 1", "all")
+        await app.record(rig, outing, sensors)
+    assert_as_classify(rig.predictions, outing)
+    saved = fasthar.read(next(tmp_path.glob("all/*")))
+    np.testing.assert_allclose(saved.acc.values, outing.acc.values, atol=1e-4)
+    assert app.shown == []
+    assert not any("sign" in note or "without gravity" in note for note in rig.notes)
+
+
+@asynchronous
+async def test_a_sensor_that_starts_late_is_taken_up(outing, tmp_path):
+    messages = SensorLogger("android").messages(outing, ("gravity", *UNCALIBRATED))
+    for message in messages[:10]:
+        message["payload"] = [one for one in message["payload"] if one["name"] != "gravity"]
+    async with served(tmp_path) as rig:
+        await post(rig, messages)
+    assert_as_classify(rig.predictions, outing)
+
+
+@asynchronous
+async def test_a_watch_is_classified_unless_the_phone_sends_motion_too(outing, motion, tmp_path):
+    app = SensorLogger("ios")
+    async with served(tmp_path) as rig:
+        await app.record(rig, outing, ["wrist motion"])
+    assert_as_classify(rig.predictions, outing)
+    assert rig.notes == ["note: Phone 1: classifying the watch's motion, as the phone sends none"]
+
+    both = app.messages(outing, UNCALIBRATED)
+    for message, wrist in zip(
+        both, app.messages(fasthar.read(motion), ["wrist motion"]), strict=False
+    ):
+        message["payload"] += wrist["payload"]
+    async with served(tmp_path) as rig:
+        await post(rig, both)
+    assert_as_classify(rig.predictions, outing)
+    assert "left out the watch" in rig.notes[0]
+
+
+@pytest.mark.parametrize("platform", APPS)
+@asynchronous
+async def test_a_missing_accelerometer_is_named_at_both_ends(outing, tmp_path, platform):
+    app = SensorLogger(platform)
+    async with served(tmp_path) as rig:
+        await app.record(rig, outing, ["gyroscope", "gravity"])
+        await post(rig, app.messages(outing, ["gyroscope", "gravity"])[:1])  # others still get 200
+    assert app.shown == ["no accelerometer is sent, only gyroscope, gravity: turn on Accelerometer"]
+    assert rig.notes == [f"note: Phone 1: {app.shown[0]}"]
+
+
+@pytest.mark.parametrize(
+    ("path", "cause", "status"),
+    [
+        ("/data", "this needs the token", 403),
+        ("/data?token=yesterday", "the token is wrong", 403),
+        ("/?token=secret", "path must be /data", 405),
+        ("/push?token=secret", "path must be /data", 404),
+        ("/data?token=secret&sign=apple", "sign must be", 400),
+    ],
+)
+@asynchronous
+async def test_a_refusal_is_told_once_at_both_ends(outing, tmp_path, path, cause, status):
+    async with served(tmp_path, "secret") as rig:
+        for app in map(SensorLogger, APPS):
+            await app.record(rig, outing, UNCALIBRATED, path)
+            (shown,) = app.shown
+            assert cause in shown
+        script = await rig.client.post(path, json=app.messages(outing, UNCALIBRATED)[0])
+        assert script.status == status
+    assert rig.notes == [f"note: refused a push from 127.0.0.1: {shown}"]
+    assert "secret" not in shown
+
+
+@asynchronous
+async def test_phones_get_readable_titles_and_keep_their_names(outing, tmp_path):
+    apps = [SensorLogger("android") for _ in range(4)]
+    async with served(tmp_path) as rig:
+        for app, query in zip(apps, ["", "", "?name=आशा", "?name=आशा"], strict=True):
+            await app.test(rig, f"/data{query}")
+        rig.hub.record("आशा 2", "walk")
+        await apps[3].record(rig, outing, UNCALIBRATED, "/data?name=आशा")
+        assert [p.title for p in rig.hub.phones.values()] == ["Phone 1", "Phone 2", "आशा", "आशा 2"]
+    assert {(p["phone"], p["title"]) for p in rig.predictions} == {(apps[3].device, "आशा 2")}
+    assert next(tmp_path.glob("walk/*")).name.endswith("-आशा-2")
 
 
 @pytest.mark.parametrize("period", [1, 10])
@@ -120,7 +225,7 @@ async def test_each_phone_and_each_session_has_its_own_stream(outing, motion, tm
 async def test_the_test_button_and_malformed_messages_disturb_nothing(outing, tmp_path):
     messages = logger_messages(logger_tables(outing))
     good = messages[5]
-    reading = good["payload"][1]
+    reading = good["payload"][-1]
     unreadable = [
         None,
         {"name": []},

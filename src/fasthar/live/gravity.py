@@ -20,12 +20,12 @@ class GravityAdder:
 
     def __init__(self, phone: Phone) -> None:
         self._phone, self._linear, self._gravity = phone, Track(), Track()
-        self._has_total = False
 
     def push(self, samples: Samples, final: bool = False) -> None:
         ready: Samples = {name: samples[name] for name in ("acc", "gyro") if name in samples}
-        self._has_total |= "acc" in samples
-        if not self._has_total:
+        if "acc" in samples:  # the total has begun to come, or is all that ever does
+            self._linear.drop(len(self._linear))
+        else:
             for name, track in (("linear", self._linear), ("gravity", self._gravity)):
                 track.drop(max(len(track) - KEPT, 0))
                 if name in samples:

@@ -9,6 +9,8 @@ VIEWERS = 16  # open pages
 NAME_LENGTH = 128  # of a device or a session
 LABEL_LENGTH = 40
 NOTES = 20  # for each phone
+SENSORS = 32  # of motion, for each phone
+REFUSALS = 64  # that are remembered, so that each is told once
 
 HELD_MESSAGES = 8  # that wait for an earlier one, for each phone
 HOLD = 3.0  # seconds that they wait

@@ -25,6 +25,8 @@ class Phone:
     """Sources push float seconds and SI units with the Android sign.
 
     Attributes:
+        name: What programs know it by: its source, or the identifier that it sends.
+        title: What people know it by.
         state: connecting, live, quiet, reconnecting or ended.
         heard: When samples last came, on the monotonic clock.
     """
@@ -38,7 +40,7 @@ class Phone:
         report: Callable[[str], None],
     ) -> None:
         self.name, self.source, self.state = name, source, "connecting"
-        self.heard = monotonic()
+        self.title, self.heard = name, monotonic()
         self.recorder: Recorder | None = None
         self._stream, self._emit, self._report = stream, emit, report
         self._notes: Counter[str] = Counter()
@@ -49,7 +51,7 @@ class Phone:
     def note(self, text: str, count: int = 0) -> None:
         """Say something once. The page shows how many things it has applied to."""
         if text not in self._notes:
-            self._report(f"note: {self.name}: {text}")
+            self._report(f"note: {self.title}: {text}")
             if len(self._notes) == limits.NOTES:
                 del self._notes[next(iter(self._notes))]
         self._notes[text] += count
@@ -100,7 +102,7 @@ class Phone:
     def _give(self, predictions: list[Prediction]) -> None:
         for one in predictions:
             self._recent.append(one)
-            self._emit({"phone": self.name, **self._described(one)})
+            self._emit({"phone": self.name, **self._described(one), "title": self.title})
 
     def _described(self, one: Prediction) -> dict[str, Any]:
         shares = zip(self._stream.classes, one.probabilities, strict=True)
@@ -155,7 +157,7 @@ class Phone:
                 self.note(f"saved {recorder.path}")
 
     def summary(self) -> dict[str, Any]:
-        return {"name": self.name, "source": self.source, "state": self.state}
+        return {"name": self.name, "title": self.title, "source": self.source, "state": self.state}
 
     def detail(self) -> dict[str, Any]:
         recorder = self.recorder

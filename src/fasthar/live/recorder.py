@@ -1,6 +1,7 @@
 """Writing a phone's samples where `fasthar classify` and `fasthar train` read them."""
 
 import re
+import unicodedata
 from datetime import datetime
 from io import FileIO
 from itertools import count
@@ -15,12 +16,24 @@ UNITS = {"acc": "m/s2", "gyro": "rad/s"}
 DEVICES_ON_WINDOWS = r"con|prn|aux|nul|(com|lpt)\d"
 
 
+def _as_ascii(text: str) -> str:
+    """With "a" for each letter or digit of any script, and "_" for each sign that joins one, as
+    the vowels of Hindi and the joiners of Persian do."""
+
+    def stand_in(character: str) -> str:
+        if unicodedata.category(character).startswith("M") or character in "\u200c\u200d":
+            return "_"
+        return "a" if character.isalnum() else character
+
+    return "".join(map(stand_in, text))
+
+
 def checked_label(label: object) -> str:
     """A label is a folder's name, so it is refused rather than altered."""
     if (
         not isinstance(label, str)
         or len(label) > limits.LABEL_LENGTH
-        or not re.fullmatch(r"[^\W_]([\w -]*\w)?", label)
+        or not re.fullmatch(r"a([a_ -]*[a_])?", _as_ascii(label))
         or re.fullmatch(DEVICES_ON_WINDOWS, label.lower())
     ):
         raise FastharError(
@@ -42,7 +55,8 @@ class Recorder:
         self.path: Path | None = None
         self.samples = 0
         self._parent = folder / self.label
-        self._device = re.sub(r"[^A-Za-z0-9]+", "-", device)[:32].strip("-") or "phone"
+        words = (device[slice(*one.span())] for one in re.finditer("a[a_]*", _as_ascii(device)))
+        self._device = "-".join(words)[:32].strip("-") or "phone"
         self._files: dict[str, FileIO] = {}
         self._paused = self._pause = 0.0  # seconds: of the earlier pauses, and of the present one
 

@@ -9,12 +9,11 @@ from importlib.resources import files
 from time import monotonic
 
 from aiohttp import WSCloseCode, WSMsgType, web
-from aiohttp.typedefs import Handler
 
-from ..errors import FastharError
-from . import limits
-from .guard import guard
-from .hub import FullError, Hub
+from . import address, limits
+from .guard import guard, is_loopback
+from .hub import Hub
+from .refusals import Refusals, reply
 from .sources.messages import json_object
 from .sources.sensor_logger import Receiver
 
@@ -38,17 +37,10 @@ def _page() -> tuple[str, str]:
     return html, policy
 
 
-@web.middleware
-async def _explain(request: web.Request, handler: Handler) -> web.StreamResponse:
-    try:
-        return await handler(request)
-    except FastharError as error:
-        return web.Response(status=429 if isinstance(error, FullError) else 400, text=str(error))
-
-
 class Routes:
-    def __init__(self, hub: Hub, sign: str | None) -> None:
-        self._hub, self._receiver = hub, Receiver(hub, sign)
+    def __init__(self, hub: Hub, token: str | None, sign: str | None, host: str | None) -> None:
+        self._hub, self._token, self._host = hub, token, host
+        self._receiver, self.refusals = Receiver(hub, sign), Refusals(hub.report)
         self._html, self._policy = _page()
         self._viewers: set[web.WebSocketResponse] = set()
 
@@ -57,8 +49,20 @@ class Routes:
         return web.Response(text=self._html, content_type="text/html", headers=headers)
 
     async def data(self, request: web.Request) -> web.Response:
-        self._receiver.receive(await request.read(), request.query.get("sign"))
+        sign, title = request.query.get("sign"), request.query.get("name")
+        if lack := self._receiver.receive(await request.read(), sign, title):
+            return reply(request, 200, lack)
         return web.Response(text="ok")
+
+    async def connect(self, request: web.Request) -> web.Response:
+        """The push URL, and its QR code if a phone can reach it."""
+        host = request.url.host or "localhost"
+        host = self._host or host if is_loopback(host) else host
+        extras = {key: request.query[key] for key in ("name", "sign") if request.query.get(key)}
+        extras = {key: text[: limits.LABEL_LENGTH] for key, text in extras.items()}
+        url = address.url(host, request.url.port or 80, "/data", self._token, **extras)
+        modules = None if is_loopback(host) else address.qr_code(url)
+        return web.json_response({"url": url, "qr": modules}, headers=HEADERS)
 
     async def record(self, request: web.Request) -> web.Response:
         order = json_object(await request.read())
@@ -79,7 +83,8 @@ class Routes:
             with suppress(ConnectionError):
                 async for message in socket:
                     if message.type is WSMsgType.TEXT:
-                        await socket.send_json(self._hub.state(message.data))
+                        state = self._hub.state(message.data)
+                        await socket.send_json({**state, "refusals": self.refusals.recent()})
                         await asyncio.sleep(limits.TICK)
         finally:
             self._viewers.discard(socket)
@@ -102,14 +107,19 @@ class Routes:
         self._hub.close()
 
 
-def application(hub: Hub, token: str | None, sign: str | None = None) -> web.Application:
-    """Without a token, it must be bound to loopback only."""
-    routes = Routes(hub, sign)
-    app = web.Application(middlewares=[guard(token), _explain], client_max_size=limits.BODY_BYTES)
+def application(
+    hub: Hub, token: str | None, sign: str | None = None, host: str | None = None
+) -> web.Application:
+    """Without a token, it must be bound to loopback only. `host` is where a phone can reach it."""
+    routes = Routes(hub, token, sign, host)
+    middlewares = [routes.refusals.middleware, guard(token)]
+    app = web.Application(middlewares=middlewares, client_max_size=limits.BODY_BYTES)
     app.add_routes(
         [
             web.get("/", routes.page),
             web.get("/watch", routes.watch),
+            web.get("/connect", routes.connect),
+            web.get("/data", routes.page),  # where a phone's camera takes the QR code
             web.post("/data", routes.data),
             web.post("/record", routes.record),
         ]

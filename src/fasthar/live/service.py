@@ -4,17 +4,17 @@ import asyncio
 import json
 import os
 import signal
-import socket
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from aiohttp import web
-from yarl import URL
 
 from ..errors import FastharError
-from .guard import token_for
+from .address import print_qr_code, reachable, url
+from .guard import is_loopback
 from .hub import Hub
 from .phone import Phone
 from .server import application
@@ -26,11 +26,12 @@ async def serve(
     models: Sequence[str],
     folder: Path,
     address: tuple[str, int],
+    token: str | None,
     sign: str | None,
     report: Callable[[str], None],
 ) -> int:
     """Run until a signal, or until every source has ended. Gives the number that failed."""
-    stop, token = asyncio.Event(), token_for(address[0])
+    stop, hosts = asyncio.Event(), reachable(address[0])
     output_faults: list[OSError] = []
     failures: list[str] = []
 
@@ -53,15 +54,16 @@ async def serve(
 
     hub = Hub(models, folder, emit, report)
     # No access log, as it would hold the token.
-    runner = web.AppRunner(application(hub, token, sign), access_log=None, shutdown_timeout=2)
+    runner = web.AppRunner(
+        application(hub, token, sign, hosts[0]), access_log=None, shutdown_timeout=2
+    )
     await runner.setup()
     try:
         for number in (signal.SIGINT, signal.SIGTERM):
             with suppress(NotImplementedError):  # on Windows, Ctrl-C cancels this task instead
                 asyncio.get_running_loop().add_signal_handler(number, stop.set)
         await _listen(runner, *address)
-        for line in addresses(address[0], runner.addresses[0][1], token):
-            report(line)
+        _greet(hosts, runner.addresses[0][1], token, report)
         async with asyncio.TaskGroup() as group:
             tasks = [group.create_task(follow(s, hub.add(s.name, s.kind))) for s in sources]
             if tasks:
@@ -87,17 +89,13 @@ async def _listen(runner: web.AppRunner, host: str, port: int) -> None:
         ) from error
 
 
-def addresses(host: str, port: int, token: str | None) -> list[str]:
-    """What to tell the user at the start."""
-    everywhere = host in ("", "0.0.0.0", "::")
-    base = URL.build(scheme="http", host=socket.gethostname() if everywhere else host, port=port)
-    query = {"token": token} if token else {}
-    lines = [
-        f"page: {base.with_path('/').with_query(query)}",
-        f"Sensor Logger's push URL: {base.with_path('/data').with_query(query)}",
-    ]
-    if token is None:
-        lines.append("note: only this computer can connect; --host 0.0.0.0 lets a phone push")
-    elif everywhere:
-        lines.append("note: if a phone cannot find that name, use this computer's IP address")
-    return lines
+def _greet(hosts: list[str], port: int, token: str | None, report: Callable[[str], None]) -> None:
+    push = url(hosts[0], port, "/data", token)
+    report(f"page: {url(hosts[0], port, '/', token)}")
+    report(f"Sensor Logger's push URL: {push}")
+    if is_loopback(hosts[0]):
+        report("note: only this computer can connect; --host 0.0.0.0 lets a phone push")
+        return
+    print_qr_code(push, sys.stderr)
+    if others := ", ".join(hosts[1:]):
+        report(f"note: if a phone cannot reach {hosts[0]}, this computer is also at {others}")

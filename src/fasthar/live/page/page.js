@@ -4,9 +4,13 @@
 const $ = (id) => document.getElementById(id);
 const COLOURS = ["#5f7590", "#17866c", "#cf4a3c", "#7c56c2", "#a86a00", "#2f6fd0", "#b8438a"];
 const GRAPH_SECONDS = 10;
-const token = new URLSearchParams(location.search).get("token");
+const MODULE_PIXELS = 5; // of the QR code
+const parameters = new URLSearchParams(location.search);
+const scanned = location.pathname === "/data";
+const token = parameters.get("token");
 const query = token ? `?token=${encodeURIComponent(token)}` : "";
 const drawn = {};
+let patience = 5000; // milliseconds without an answer, after which the server counts as gone
 let chosen = "";
 let shown = null;
 
@@ -44,14 +48,14 @@ function drawState(state, text = state) {
 }
 
 function drawPhones(phones) {
-  if (changed("phones", phones.map((phone) => phone.name))) {
-    $("phones").replaceChildren(...phones.map((p) => new Option(`${p.name} · ${p.source}`, p.name)));
+  if (changed("phones", phones.map((phone) => [phone.name, phone.title]))) {
+    $("phones").replaceChildren(...phones.map((p) => new Option(`${p.title} · ${p.source}`, p.name)));
   }
   $("phones").hidden = !shown;
   if (shown && $("phones").value !== chosen && chosen === shown.name) $("phones").value = chosen;
   document.body.classList.toggle("empty", !shown);
   const sending = Boolean(shown?.signal.acc.length);
-  if (changed("sending", sending)) $("help").open = !sending;
+  if (changed("sending", sending)) $("help").open = scanned || !sending;
 }
 
 function drawActivity({ classes, delay }) {
@@ -137,8 +141,42 @@ function drawRecorder(folder) {
   say("recording", recording
     ? `Recording “${recording.label}”: ${recording.samples} samples`
     : `Saves to ${folder}/LABEL, for fasthar train.`);
-  const notes = shown?.notes ?? [];
-  if (changed("notes", notes)) $("notes").replaceChildren(...notes.map((n) => element("li", n)));
+}
+
+function drawList(id, texts) {
+  if (changed(id, texts)) $(id).replaceChildren(...texts.map((text) => element("li", text)));
+}
+
+function drawOffline() {
+  const recording = shown?.recording;
+  if (shown) shown.recording = null;
+  drawState("offline", "server unreachable");
+  if (recording) {
+    drawRecorder("");
+    say("recording", `Lost the server after ${recording.samples} samples of “${recording.label}”, `
+      + "which are saved. If it has stopped, nothing more is being recorded.");
+  }
+  $("record").disabled = true;
+}
+
+async function drawPushUrl() {
+  const wanted = () => new URLSearchParams({
+    token: token ?? "", name: $("title").value.trim(), sign: $("ios").checked ? "ios" : "",
+  }).toString();
+  const asked = wanted();
+  const found = await fetch(`/connect?${asked}`).then((reply) => reply.json()).catch(() => null);
+  if (!found || asked !== wanted()) return;
+  say("push", found.url);
+  say("copy", "Copy");
+  $("local").hidden = Boolean(found.qr);
+  $("code").hidden = !found.qr || scanned;
+  const rows = found.qr ?? [], pen = $("qr").getContext("2d");
+  $("qr").width = $("qr").height = rows.length * MODULE_PIXELS;
+  pen.scale(MODULE_PIXELS, MODULE_PIXELS);
+  rows.forEach((row, y) => [...row].forEach((module, x) => {
+    pen.fillStyle = module === "1" ? "#000" : "#fff";
+    pen.fillRect(x, y, 1, 1);
+  }));
 }
 
 function draw(state, asked) {
@@ -152,22 +190,36 @@ function draw(state, asked) {
   drawGraph($("acc"), shown?.signal.acc ?? [], 10);
   drawGraph($("gyro"), shown?.signal.gyro ?? [], 1);
   drawRecorder(state.folder);
+  drawList("notes", shown?.notes ?? []);
+  drawList("refusals", state.refusals);
 }
 
 function connect() {
   const socket = new WebSocket(`ws://${location.host}/watch${query}`);
-  let asked;
-  const ask = () => socket.readyState === WebSocket.OPEN && socket.send((asked = chosen));
-  socket.onopen = ask;
+  let asked, deadline;
+  // A server whose computer has lost its power or its network never closes the socket.
+  const giveUp = () => {
+    clearTimeout(deadline);
+    socket.onclose = socket.onmessage = null;
+    socket.close();
+    drawOffline();
+    setTimeout(connect, 1000);
+  };
+  const ask = () => {
+    if (socket.readyState !== WebSocket.OPEN) return;
+    socket.send((asked = chosen));
+    deadline = setTimeout(giveUp, patience);
+  };
+  socket.onopen = () => {
+    ask();
+    drawPushUrl();
+  };
   socket.onmessage = (event) => {
+    clearTimeout(deadline);
     draw(JSON.parse(event.data), asked);
     requestAnimationFrame(ask);
   };
-  socket.onclose = () => {
-    drawState("offline", "server unreachable");
-    $("record").disabled = true;
-    setTimeout(connect, 1000);
-  };
+  socket.onclose = giveUp;
 }
 
 $("phones").onchange = () => (chosen = $("phones").value);
@@ -182,6 +234,13 @@ $("recorder").onsubmit = async (event) => {
     say("refusal", "The server cannot be reached.");
   }
 };
-say("push", `${location.origin}/data${query}`);
-$("local").hidden = !/^(localhost$|127\.|\[::1\])/.test(location.hostname);
+$("title").value = parameters.get("name") ?? "";
+$("ios").checked = parameters.get("sign") === "ios" || /iPhone/.test(navigator.userAgent);
+$("title").oninput = $("ios").onchange = drawPushUrl;
+$("copy").onclick = () => {
+  // Browsers offer navigator.clipboard only over HTTPS.
+  getSelection().selectAllChildren($("push"));
+  say("copy", document.execCommand("copy") ? "Copied" : "Selected");
+};
+document.body.classList.toggle("scanned", scanned);
 connect();

@@ -1,8 +1,7 @@
 """Sensor Logger's HTTP push: the phone posts a batch of mixed readings every so often."""
 
-from collections import defaultdict, deque
+from collections import deque
 from time import monotonic
-from typing import Any
 
 from ...errors import FastharError
 from ...recording import Samples
@@ -10,22 +9,15 @@ from .. import limits
 from ..gravity import GravityAdder
 from ..hub import Hub
 from ..phone import UNUSABLE, Phone
-from .messages import Reading, arrays, json_object, reading
-
-KINDS = {
-    "totalacceleration": "acc",
-    "accelerometer": "linear",
-    "gravity": "gravity",
-    "gyroscope": "gyro",
-}
-UNSURE_SIGN = "took the acceleration to have the Android sign (for an iPhone, see --sign)"
+from .push import Push
+from .push_sensors import Sensors
 
 
 class Session:
     """One recording on the phone, whose messages are put back in order."""
 
-    def __init__(self, phone: Phone, name: str, origin: int) -> None:
-        self.name, self.origin = name, origin
+    def __init__(self, phone: Phone, name: str) -> None:
+        self.name, self.sensors = name, Sensors(phone)
         self._phone, self._adder = phone, GravityAdder(phone)
         self._next = 0
         self._held: dict[int, tuple[float, Samples]] = {}
@@ -63,12 +55,12 @@ class Device:
         self.session: Session | None = None
         self.ended: deque[str] = deque(maxlen=8)
 
-    def begin(self, name: str, origin: int) -> Session:
+    def begin(self, name: str) -> Session:
         if self.session:
             self.session.finish()
             self.ended.append(self.session.name)
             self.phone.restart()
-        self.session = Session(self.phone, name, origin)
+        self.session = Session(self.phone, name)
         return self.session
 
 
@@ -79,55 +71,53 @@ class Receiver:
         self._hub, self._sign = hub, sign
         self._devices: dict[str, Device] = {}
 
-    def receive(self, body: bytes, sign: str | None = None) -> None:
+    def receive(self, body: bytes, sign: str | None = None, title: str | None = None) -> str | None:
+        """Gives what the phone's user must mend, if a sound message is of no use."""
         sign = sign or self._sign
         if sign not in (None, "android", "ios"):
             raise FastharError("sign must be android or ios")
-        message = json_object(body)
-        payload, number = message.get("payload", []), message.get("messageId")
-        if not isinstance(payload, list):
-            raise FastharError("the payload is not a list")
-        readings, unreadable = _readings(payload)
-        if not readings and unreadable:
-            raise FastharError("no reading has a time and the values x, y and z")
-        if not readings:
-            self._without_motion(message)
-            return
-        if type(number) is not int or not 0 <= number < 2**53:
+        push = Push(body)
+        if not any(len(push.series(name).stamps) for name in push.sensors):
+            if push.unreadable:
+                raise FastharError("no reading has a time and the values x, y and z")
+            self._without_motion(push, title)
+            return None
+        if type(push.number) is not int or not 0 <= push.number < 2**53:
             raise FastharError("messageId must be a whole number, from 0")
-        name = _name(message, "sessionId")
-        device = self._device(_name(message, "deviceId"))
-        session = device.session
+        name, device = _name(push.session, "sessionId"), self._device(push, title)
+        phone, session = device.phone, device.session
         if name in device.ended:
-            device.phone.note("dropped messages of an earlier recording", 1)
-            return
+            phone.note("dropped messages of an earlier recording", 1)
+            return None
         if session is None or session.name != name:
-            session = device.begin(name, min(min(rows)[0] for rows in readings.values()))
-            is_android = "acc" in readings or any("accuracy" in e for e in _objects(payload))
-            if sign is None and not is_android:
-                device.phone.note(UNSURE_SIGN)
-        if unreadable:
-            device.phone.note(UNUSABLE, unreadable)
-        samples = {kind: arrays(rows, session.origin) for kind, rows in readings.items()}
-        if sign == "ios":
-            samples |= {kind: (t, -xyz) for kind, (t, xyz) in samples.items() if kind != "gyro"}
-        session.take(number, samples)
+            session = device.begin(name)
+        session.take(push.number, session.sensors.samples(push, sign))
+        if push.unreadable:
+            phone.note(UNUSABLE, push.unreadable)
+        if session.sensors.has_acceleration:
+            return None
+        sent = ", ".join(session.sensors.in_g)
+        phone.note(lack := f"no accelerometer is sent, only {sent}: turn on Accelerometer")
+        return lack
 
-    def _without_motion(self, message: dict[str, Any]) -> None:
+    def _without_motion(self, push: Push, title: str | None) -> None:
         """The app's test button, whose fields are not documented; or other sensors' readings."""
-        if message.get("deviceId") is None:
+        if push.device is None:
             return
-        device, number = self._device(_name(message, "deviceId")), message.get("messageId")
+        device = self._device(push, title)
         if device.session is None:
             device.phone.note("reached the server; record with Accelerometer, Gravity, Gyroscope")
-        elif device.session.name == message.get("sessionId") and type(number) is int:
-            device.session.take(min(number, 2**53), {})  # later messages must not wait for it
+        elif device.session.name == push.session and type(push.number) is int:
+            device.session.take(min(push.number, 2**53), {})  # later messages must not wait for it
 
-    def _device(self, name: str) -> Device:
+    def _device(self, push: Push, title: str | None) -> Device:
+        name = _name(push.device, "deviceId")
         if name not in self._devices:
             if len(self._hub.phones) >= limits.PHONES:
                 self._make_room()
             self._devices[name] = Device(self._hub.add(name, "Sensor Logger"))
+        if title:
+            self._hub.rename(self._devices[name].phone, title)
         return self._devices[name]
 
     def _make_room(self) -> None:
@@ -150,26 +140,7 @@ class Receiver:
                 device.session.finish()
 
 
-def _name(message: dict[str, Any], key: str) -> str:
-    name = message.get(key)
+def _name(name: object, key: str) -> str:
     if not isinstance(name, str) or not 0 < len(name) <= limits.NAME_LENGTH:
         raise FastharError(f"{key} must be text of 1 to {limits.NAME_LENGTH} characters")
     return name
-
-
-def _objects(payload: list[Any]) -> list[dict[str, Any]]:
-    return [entry for entry in payload if isinstance(entry, dict)]
-
-
-def _readings(payload: list[Any]) -> tuple[dict[str, list[Reading]], int]:
-    """Those of the motion sensors, and the number that could not be read."""
-    readings, unreadable = defaultdict(list), 0
-    for entry in payload:
-        try:
-            if kind := KINDS.get(entry["name"]):
-                values = entry["values"]
-                row = reading(entry["time"], values["x"], values["y"], values["z"])
-                readings[kind].append(row)
-        except (KeyError, TypeError, ValueError):
-            unreadable += 1
-    return readings, unreadable
