@@ -28,7 +28,7 @@ def identity(dataset: str, person: str) -> str:
 
 def source(name: str) -> Source:
     if name not in NAMES:
-        raise FastharError(f"unknown dataset {name!r}: choose from {', '.join(NAMES)}")
+        raise FastharError(f"unknown dataset {name!r}: give a folder, or one of {', '.join(NAMES)}")
     return import_module(f"{__name__}.{name.replace('.', '_')}").SOURCE
 
 
@@ -42,13 +42,20 @@ def files(name: str, data: Path | None) -> list[Path]:
     return sorted(path for path in found if "__MACOSX" not in path.parts)
 
 
-def load(name: str, data: Path | None = None) -> tuple[Any, ...]:
-    """Its trials; or for ExtraSensory, which has features in place of signals, its users."""
-    return _load(name, root(data))
+def load(name: str, data: Path | None = None, tables: bool = False) -> tuple[Any, ...]:
+    """Its trials; or for ExtraSensory, which has features in place of signals, its users.
+
+    Args:
+        tables: Each file whole, in place of a trial for each device.
+    """
+    return _load(name, root(data), tables)
 
 
 @cache
-def _load(name: str, data: Path) -> tuple[Any, ...]:
+def _load(name: str, data: Path, tables: bool) -> tuple[Any, ...]:
+    loader = source(name).load_tables if tables else source(name).load
+    if loader is None:
+        raise FastharError(f"pipeline.columns is for pamap2 and opportunity, not for {name}")
     remedy = f"get it from {source(name).url} and unpack it into {data / name}"
     paths = files(name, data)
     if not paths:
@@ -56,7 +63,7 @@ def _load(name: str, data: Path) -> tuple[Any, ...]:
             f"the dataset {name} is missing: {remedy} (--data or FASTHAR_DATA names another folder)"
         )
     try:
-        return tuple(source(name).load(paths))
+        return tuple(loader(paths))
     except (ValueError, LookupError, OSError, pl.exceptions.PolarsError) as error:
         cause = str(error).splitlines()[0]
         raise FastharError(

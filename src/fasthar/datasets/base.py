@@ -13,6 +13,7 @@ from ..errors import FastharError
 from ..recording import Recording, Sensor
 
 UNLABELLED = ""
+Spans = tuple[tuple[float, str], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +29,25 @@ class Trial:
 
     person: str
     recording: Recording
-    spans: tuple[tuple[float, str], ...]
+    spans: Spans
     position: str = "unknown"
+    source: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """One file of a dataset with many devices, with all its columns in the publisher's units.
+
+    Attributes:
+        time: (n,) seconds.
+        values: (n, columns), NaN where there is no reading.
+    """
+
+    person: str
+    time: Array
+    values: Array
+    spans: Spans
+    position: str = "several"
     source: str = ""
 
 
@@ -43,11 +61,10 @@ class Source:
     files: str  # a pattern that finds its files, at any depth under its folder
     people: int  # in the whole dataset
     load: Callable[[Sequence[Path]], Iterator[Any]]
+    load_tables: Callable[[Sequence[Path]], Iterator[Table]] | None = None
 
 
-def spans_of(
-    time: Array, labels: Array, names: Callable[[Any], str]
-) -> tuple[tuple[float, str], ...]:
+def spans_of(time: Array, labels: Array, names: Callable[[Any], str]) -> Spans:
     """Spans from one label for each sample."""
     firsts = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1)]
     return tuple((float(time[i]), names(labels[i])) for i in firsts)

@@ -6,7 +6,8 @@ for the dataset uses; no such file was seen. Location and phone state have no kn
 so `minute_features` takes them as arguments.
 """
 
-from collections.abc import Mapping
+import tempfile
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from .. import kernels
 from ..arrays import Array, Floats
 from ..errors import FastharError, MissingFileError
 from ..kernels._motion import MOTION_FEATURES, WATCH_FEATURES
+from ..pipeline.minutes import SIGNALS
 from .extrasensory_features import audio_features, location_features, state_features
 
 SUFFIXES = {
@@ -101,9 +103,18 @@ def read_minute(
         android: Whether the accelerometer is in Android's m/s² and not the iPhone's g. By
             default the size of gravity tells.
     """
-    paths = [Path(folder, name, user, f"{timestamp}{end}") for name, end in SUFFIXES.items()]
+    paths = _paths([Path(folder, name) for name in SUFFIXES], user, timestamp)
     if not any(path.exists() for path in paths):
         raise MissingFileError(f"{folder}: has no recording of {user} at {timestamp}")
+    return _minute(paths, timestamp, android)
+
+
+def _paths(folders: Sequence[Path], user: str, timestamp: int) -> list[Path]:
+    ends = zip(folders, SUFFIXES.values(), strict=True)
+    return [folder / user / f"{timestamp}{end}" for folder, end in ends]
+
+
+def _minute(paths: Sequence[Path], timestamp: int, android: bool | None) -> RawMinute:
     acc = _phone(paths[0])
     if acc is not None:
         if android is None:
@@ -111,6 +122,56 @@ def read_minute(
         if android:
             acc = Signal(acc.time, acc.values * TO_G)
     return RawMinute(timestamp, acc, _phone(paths[1]), _watch(paths[2]), _table(paths[3]), android)
+
+
+def _evenly(signal: Signal | None, length: int) -> Array | None:
+    """(samples, 3) over the first 20 s, or as much of them as was recorded."""
+    if signal is None:
+        return None
+    order = np.argsort(signal.time, kind="stable")
+    time, clock = signal.time[order] - signal.time.min(), np.arange(length) * NOMINAL / length
+    clock = clock[clock <= time[-1] + 1e-6]
+    return np.stack([np.interp(clock, time, axis) for axis in signal.values[order].T], axis=1)
+
+
+def _sensor_folder(home: Path, name: str) -> Path:
+    """It may be in a folder of its archive's name, or in one of its own name."""
+    for pattern in (f"*/{name}", name):
+        if found := sorted(path for path in home.glob(pattern) if path.is_dir()):
+            return found[0]
+    raise MissingFileError(
+        f"ExtraSensory's raw signals are missing: get {', '.join(SUFFIXES)} from "
+        f"http://extrasensory.ucsd.edu/ and unpack them into {home}, which has no {name}"
+    )
+
+
+def signals(home: Path, minutes: Sequence[tuple[str, int]]) -> dict[str, Floats]:
+    """Each of `SIGNALS` for some (user, timestamp) pairs, NaN where nothing was recorded.
+
+    They are kept in temporary files, as the Core subset's take 10 GB.
+    """
+    folders, arrays = [_sensor_folder(home, name) for name in SUFFIXES], {}
+    for name, shape in SIGNALS.items():
+        with tempfile.TemporaryFile() as file:
+            arrays[name] = np.memmap(file, np.float32, "w+", shape=(len(minutes), *shape))
+    unread = dict(zip(SIGNALS, folders, strict=True))
+    for row, (user, timestamp) in enumerate(minutes):
+        paths = _paths(folders, user, timestamp)
+        minute = _minute(paths, timestamp, None)
+        motion = {"acc": minute.acc, "gyro": minute.gyro, "watch": minute.watch}
+        found = {name: _evenly(one, SIGNALS[name][1]) for name, one in motion.items()}
+        for (name, values), path in zip(
+            [*found.items(), ("audio", minute.mfcc)], paths, strict=True
+        ):
+            (channels, length), arrays[name][row] = SIGNALS[name], np.nan
+            if values is not None:
+                if values.shape[1] != channels:
+                    raise FastharError(f"{path}: has {values.shape[1]} columns, not {channels}")
+                arrays[name][row, :, : len(values)] = values[:length].T
+                unread.pop(name, None)
+    for folder in unread.values():
+        raise MissingFileError(f"{folder}: has no recording of any minute in the files of features")
+    return dict(arrays)
 
 
 def _motion(signal: Signal | None, width: int) -> Array:

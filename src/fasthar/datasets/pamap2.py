@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from .base import UNLABELLED, Source, Trial, numbers, recording, spans_of
+import numpy as np
+
+from .base import UNLABELLED, Source, Table, Trial, numbers, recording, spans_of
 
 LABELS = {
     0: UNLABELLED, 1: "lying", 2: "sitting", 3: "standing", 4: "walking", 5: "running",
@@ -16,15 +18,20 @@ LABELS = {
 UNITS = {"wrist": 3, "chest": 20, "ankle": 37}
 
 
-def load(paths: Sequence[Path]) -> Iterator[Trial]:
+def load_tables(paths: Sequence[Path]) -> Iterator[Table]:
     for path in paths:
         rows = numbers(path, 54)
         time = rows[:, 0] - rows[0, 0]
         spans = spans_of(time, rows[:, 1].astype(int), LABELS.__getitem__)
+        yield Table(path.stem.removeprefix("subject"), time, rows.astype(np.float32), spans)
+
+
+def load(paths: Sequence[Path]) -> Iterator[Trial]:
+    for path, table in zip(paths, load_tables(paths), strict=True):
         for position, first in UNITS.items():
-            acc, gyro, mag = (rows[:, first + i : first + i + 3] for i in (1, 7, 10))
-            signals = recording(path, time, acc, gyro=gyro, mag=mag)
-            yield Trial(path.stem.removeprefix("subject"), signals, spans, position)
+            acc, gyro, mag = (table.values[:, first + i : first + i + 3] for i in (1, 7, 10))
+            signals = recording(path, table.time, acc, gyro=gyro, mag=mag)
+            yield Trial(table.person, signals, table.spans, position)
 
 
 SOURCE = Source(
@@ -34,4 +41,5 @@ SOURCE = Source(
     "Protocol/subject*.dat",
     9,
     load,
+    load_tables,
 )

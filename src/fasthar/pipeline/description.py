@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import kernels
 from ..arrays import Array, Floats
+from ..errors import FastharError
 from ..kernels._pack import LAYOUTS
 from ..recording import MAX_GAP
 from ..settings import ensure
@@ -45,13 +46,22 @@ class Pipeline:
     ranges: tuple[Range, Range, Range] = ((-20.0, 20.0), (-180.0, 180.0), (-math.tau, math.tau))
     vertical_horizontal: bool = False
     feature_bank: bool = False
+    compand: float | None = None
+    columns: tuple[int, ...] = ()  # of a dataset's own files, from 1, in place of the sensors
 
     def __post_init__(self) -> None:
         ensure(0 < self.rate <= 2000, "rate", "must be above 0 and at most 2000")
         ensure(1 < self.length <= 100_000, "length", "must be from 2 to 100000")
         ensure(0 < self.hop <= self.length, "hop", "must be from 1 to the length")
         ensure(0 < self.max_gap <= 10, "max_gap", "must be above 0 and at most 10")
-        ensure(0 < len(self.sensors) == len(set(self.sensors)), "sensors", "must name each once")
+        ensure(len(self.sensors) == len(set(self.sensors)), "sensors", "must name each once")
+        ensure(
+            bool(self.sensors) != bool(self.columns),
+            "sensors",
+            "must be empty if there are columns, and not otherwise",
+        )
+        ensure(min(self.columns, default=1) > 0, "columns", "are numbered from 1")
+        ensure(not (self.columns and self.feature_bank), "feature_bank", "needs sensors")
         ensure(
             set(self.optional) <= set(self.sensors[1:]),
             "optional",
@@ -59,7 +69,7 @@ class Pipeline:
         )
         steps = self.orient, self.center, self.features, self.vertical_horizontal
         ensure(
-            self.sensors[0] == "acc" or not (any(steps) or self.gravity_cutoff),
+            self.sensors[:1] == ("acc",) or not (any(steps) or self.gravity_cutoff),
             "sensors",
             "must start with acc for these steps",
         )
@@ -69,6 +79,10 @@ class Pipeline:
             "vertical_horizontal",
             "leaves two channels of each sensor, so it cannot go with orient, center or layout",
         )
+        if self.compand is not None:
+            ensure(self.compand > 0, "compand", "must be positive")
+            alone = not (self.orient or self.center or self.vertical_horizontal or self.layout)
+            ensure(alone, "compand", "cannot go with orient, center, vertical_horizontal or layout")
         if self.gravity_cutoff is not None:
             possible = 1e-5 * self.rate <= self.gravity_cutoff < self.rate / 2
             ensure(possible, "gravity_cutoff", "must be above 0 and below half the rate")
@@ -88,7 +102,15 @@ class Pipeline:
     @property
     def channels(self) -> int:
         """Of a raw window: the sensors', then the acceleration less gravity if it is asked for."""
-        return 3 * len(self.sensors) + 3 * bool(self.gravity_cutoff)
+        return 3 * len(self.sensors) + 3 * bool(self.gravity_cutoff) + len(self.columns)
+
+    def require_sensors(self) -> None:
+        """Refuse a pipeline that no recording can feed."""
+        if self.columns:
+            raise FastharError(
+                f"this model takes {self.channels} columns from a dataset's several devices, and "
+                "not a recording: test it with `fasthar evaluate`"
+            )
 
     def inputs(self, windows: Floats) -> dict[str, Array]:
         """A network's inputs by name, from raw windows of shape (w, channels, length)."""
@@ -98,6 +120,9 @@ class Pipeline:
         if self.orient:
             windows = kernels.orient(windows)
         inputs["windows"] = kernels.center(windows) if self.center else windows
+        if self.compand:
+            inputs["windows"] = windows.copy()
+            inputs["windows"][:, 3:] = np.arcsinh(windows[:, 3:] / self.compand)
         if self.vertical_horizontal:
             inputs["windows"] = kernels.vertical_horizontal(windows)
         if self.keep_uncentered:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, Floats
+from ..errors import FastharError
 from ..settings import ensure
 
 
@@ -68,6 +69,8 @@ GROUPS = {
 COLUMNS = tuple(name for names in GROUPS.values() for name in names)
 SENSOR_OF = np.repeat(np.arange(len(GROUPS)), [len(names) for names in GROUPS.values()])
 MINUTE = 60.0
+# The channels and samples of a minute's 20 s of raw signals: at 40, 40 and 25 Hz, and MFCC frames.
+SIGNALS = {"acc": (3, 800), "gyro": (3, 800), "watch": (3, 500), "audio": (13, 700)}
 
 
 @dataclass(frozen=True)
@@ -76,20 +79,29 @@ class Minutes:
 
     sequence: int = 1  # minutes, including the one that is judged
     max_step: float = 90.0  # seconds; minutes further apart are not consecutive
+    raw: bool = False  # whether the minutes' raw signals are inputs too
 
     def __post_init__(self) -> None:
         ensure(0 < self.sequence <= 1440, "sequence", "must be from 1 to 1440")
         ensure(self.max_step > 0, "max_step", "must be positive")
 
     def shapes(self) -> dict[str, tuple[int, ...]]:
-        return {"minutes": (self.sequence, len(COLUMNS))}
+        shapes = {"minutes": (len(COLUMNS),), **(SIGNALS if self.raw else {})}
+        return {name: (self.sequence, *shape) for name, shape in shapes.items()}
 
     def run_starts(self, time: Array) -> Array:
         """For each of one user's sorted minutes, the first of its run of consecutive ones."""
         fresh = np.diff(time, prepend=-np.inf) > self.max_step
         return np.maximum.accumulate(np.where(fresh, np.arange(len(time)), 0))
 
+    def sequences(self, run_starts: Array, rows: Array) -> Array:
+        """The rows that lead up to each. Where a run is too short, its first minute is repeated."""
+        return np.maximum(rows[:, None] + np.arange(1 - self.sequence, 1), run_starts[rows, None])
+
     def inputs(self, features: Floats, run_starts: Array, rows: Array) -> dict[str, Array]:
-        """Where a run is too short to fill a sequence, its first minute is repeated."""
-        leading = rows[:, None] + np.arange(1 - self.sequence, 1)
-        return {"minutes": features[np.maximum(leading, run_starts[rows, None])]}
+        if self.raw:
+            raise FastharError(
+                "this model takes ExtraSensory's raw signals, which a file of features lacks: "
+                "test it with `fasthar evaluate`"
+            )
+        return {"minutes": features[self.sequences(run_starts, rows)]}
