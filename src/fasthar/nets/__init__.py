@@ -25,6 +25,8 @@ ARCHITECTURES = {
     "minutes-perceptron": "extrasensory:Perceptron",
     "minutes-bilstm": "extrasensory:BiLstm",
     "branches": "extrasensory_raw:Branches",
+    "raw-minutes": "extrasensory_raw:RawMinutes",
+    "user": "user:UserNetwork",
 }
 RATES = ("dropout", "sensor_dropout", "input_dropout", "l2", "reconstruction")  # may be zero
 
@@ -43,7 +45,7 @@ def create(settings: Mapping[str, Any], task: Task) -> Network:
             ensure("dropout" not in key or value < 1, f"network.{key}", "must be below 1")
     takes = inspect.signature(architecture.forward).parameters
     needs = {key for key, one in takes.items() if one.default is one.empty and key != "self"}
-    fits = needs <= set(task.shapes) <= set(takes)
+    fits = name == "user" or needs <= set(task.shapes) <= set(takes)
     ensure(
         fits,
         "network.name",

@@ -117,8 +117,7 @@ class BiLstm(_OnMinutes):
     def forward(self, minutes: Tensor) -> Tensor:
         x = self.prepare(minutes)
         if self.kind == "self-attention":
-            # Given as three tensors, or torch takes a fused path that ONNX cannot express.
-            x = x + self.attention(x, x.clone(), x.clone())[0]
+            x = x + self.attention(x, x, x)[0]
         outputs, (states, _) = self.lstm(x)
         if self.kind == "cross-attention":
             drawn, weights = self.attention(outputs, x.transpose(1, 2), x.transpose(1, 2))
