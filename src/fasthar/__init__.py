@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from .runtime.batch import classify
     from .runtime.stream import Stream
     from .runtime.timeline import Prediction, Timeline
+    from .workflows.evaluate import evaluate
+    from .workflows.train import train
+    from .workflows.windows import load_windows
 
 __version__ = "0.1.0"
 __all__ = [
@@ -22,8 +25,11 @@ __all__ = [
     "Stream",
     "Timeline",
     "classify",
+    "evaluate",
     "kernels",
+    "load_windows",
     "read",
+    "train",
 ]
 
 # Each name is imported on first use, so that users of one part do not pay for the others.
@@ -34,7 +40,10 @@ _HOMES = {
     "Stream": "runtime.stream",
     "Timeline": "runtime.timeline",
     "classify": "runtime.batch",
+    "evaluate": "workflows.evaluate",
+    "load_windows": "workflows.windows",
     "read": "readers",
+    "train": "workflows.train",
 }
 
 

@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 import torch
 
-from fasthar.evaluation import metrics, significance, splits
+import fasthar
+from fasthar import datasets
+from fasthar.evaluation import metrics, protocols, significance, splits
 from fasthar.training import fit, recipe
 from fasthar.training.examples.gather import gather
+from fasthar.training.examples.windows import cut
 
 
 @pytest.mark.parametrize(
@@ -171,3 +174,54 @@ def test_the_shipped_model_on_people_it_never_saw(cli, real):
     assert plain - stress["rotation"] < 0.01
     assert plain - stress["20hz"] < 0.03
     assert report["file_bytes"] <= 300_000
+
+
+def test_against_one_control_nine_people_can_show_a_difference():
+    reports = [
+        {"name": str(i), "by_person": {str(p): 0.9 - i * (p + 1) / 100 for p in range(9)}}
+        for i in range(9)
+    ]
+    reports[8]["by_person"]["0"] = 0.95
+    found = significance.compare(reports)
+    assert min(pair["p"] for pair in found["pairs"]) == pytest.approx(36 * 2 / 2**9)
+    assert [one["p"] for one in found["against_control"]] == pytest.approx([8 * 2 / 2**9] * 8)
+    assert (found["control"], found["against_control"][0]["difference"]) == (
+        "0",
+        pytest.approx(-0.05),
+    )
+
+
+def test_over_several_folds_a_grid_never_chooses_on_a_folds_test_people(
+    recipe_file, simulated_data, monkeypatch
+):
+    tested, test = [], protocols.Experiment.test
+
+    def spy(self, model, fold, stress=""):
+        scored = test(self, model, fold, stress)
+        tested.append((fold.split.name, set(scored.who), set(model.metadata.provenance["people"])))
+        return scored
+
+    monkeypatch.setattr(protocols.Experiment, "test", spy)
+    grid = {"decision.min_confidence": [1, 0], "pipeline.hop": [25, 50]}
+    settings = {"evaluation.protocol": "kfold", "evaluation.folds": 2}
+    report = fasthar.evaluate(
+        recipe_file, grid=grid, settings=settings, epochs=2, data=simulated_data, log=None
+    )
+    assert len(tested) == 2 * 2 + 2  # a threshold needs no fit of its own
+    finally_tested = {name: people for name, people, _ in tested[-2:]}
+    for name, scored, trained in tested[:-2]:
+        assert not (scored | trained) & finally_tested[name]
+        assert not scored & trained
+    assert report["people"] == 5
+    assert all(one["chosen"].startswith("decision.min_confidence=0") for one in report["choices"])
+    assert "settings chosen within each fold" in str(report)
+
+
+def test_a_person_in_two_datasets_is_not_trained_on_while_one_is_tested(
+    recipe_file, simulated_data
+):
+    chosen, trials = recipe.load(recipe_file), datasets.load("phones", simulated_data)
+    data = cut({"uci_har": trials[:3], "uci_hapt": trials[:9]}, chosen.pipeline, chosen.data)
+    settings = recipe.Evaluation("datasets", test_datasets=("uci_har",))
+    (split,) = splits.splits(data, settings)
+    assert set(data.person[split.train]) == {"b", "c"}

@@ -22,13 +22,17 @@ class Scored(NamedTuple):
     who: Array
     position: Array
     fold: Array
+    reconstruction_error: Array | None = None  # of a model with an autoencoder's decoder
 
     def at(self, rows: Array) -> "Scored":
-        return Scored(*(column[rows] for column in self))
+        return Scored._make(None if column is None else column[rows] for column in self)
 
     @classmethod
     def joined(cls, parts: Sequence["Scored"]) -> "Scored":
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+        return cls._make(
+            None if any(one is None for one in c) else np.concatenate(c)
+            for c in zip(*parts, strict=True)
+        )
 
 
 def interval(right: Array, total: Array) -> list[float] | None:
@@ -62,11 +66,13 @@ def calibration(scored: Scored) -> Report:
     }
 
 
-def single_label(scored: Scored, classes: Sequence[str], min_confidence: float = 0) -> Report:
+def single_label(
+    scored: Scored, classes: Sequence[str], min_confidence: float | Array = 0
+) -> Report:
     """Averages are over the classes that the test data holds; `unknown` for one is an error."""
-    names = list(dict.fromkeys([*classes, UNKNOWN] if min_confidence else classes))
+    names = list(dict.fromkeys([*classes, UNKNOWN] if np.any(min_confidence) else classes))
     truth, guess = scored.truth.argmax(axis=1), scored.probabilities.argmax(axis=1)
-    if min_confidence:
+    if np.any(min_confidence):
         guess[scored.probabilities.max(axis=1) < min_confidence] = names.index(UNKNOWN)
     present, right = np.unique(truth), truth == guess
     precision, recall, f1, support = metrics.precision_recall_fscore_support(
@@ -149,12 +155,12 @@ def _label_figures(truth: Array, guess: Array) -> Report:
     }
 
 
-def multi_label(scored: Scored, classes: Sequence[str], threshold: float) -> Report:
+def multi_label(scored: Scored, classes: Sequence[str], threshold: float | Array) -> Report:
     """Each label's figures, over the examples in which it is known, and their means.
 
     A figure that would divide by zero is None, and is left out of the mean.
     """
-    guesses = scored.probabilities >= threshold
+    guesses = scored.probabilities >= np.reshape(threshold, (-1, 1))
     labels = {
         name: _label_figures(scored.truth[:, i], guesses[:, i]) for i, name in enumerate(classes)
     }

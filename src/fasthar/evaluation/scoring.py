@@ -1,13 +1,17 @@
 """Running a model file over examples, as the runtime would."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ..arrays import Array
+from ..runtime.metadata import Decision
 from ..runtime.model import Model
 from ..training.examples import Examples
 from .metrics import Report, Scored, multi_label, single_label
 
 BATCH = 256
+ERROR = "reconstruction_error"  # an output of some models, and its mean in their reports
 
 
 def probabilities(model: Model, examples: Examples, rows: Array) -> Array:
@@ -27,6 +31,13 @@ def probabilities(model: Model, examples: Examples, rows: Array) -> Array:
     return decoded[np.searchsorted(run_rows, rows)]
 
 
+def _reconstruction_errors(model: Model, examples: Examples, rows: Array) -> Array | None:
+    if ERROR not in [output.name for output in model.session.get_outputs()]:
+        return None
+    batches = np.split(rows, range(BATCH, len(rows), BATCH))
+    return np.concatenate([model.session.run([ERROR], examples.inputs(b))[0] for b in batches])
+
+
 def score(model: Model, examples: Examples, rows: Array, fold: str = "test") -> Scored:
     rows = rows[examples.testable[rows]]
     return Scored(
@@ -35,11 +46,19 @@ def score(model: Model, examples: Examples, rows: Array, fold: str = "test") -> 
         examples.who[rows],
         examples.position[rows],
         np.full(len(rows), fold),
+        _reconstruction_errors(model, examples, rows),
     )
 
 
-def report(model: Model, scored: Scored) -> Report:
-    classes, decision = model.metadata.classes, model.metadata.decision
+def report(model: Model, scored: Scored, by_fold: Mapping[str, Decision] | None = None) -> Report:
+    """The figures at the model's thresholds, or at those of each fold."""
+    classes, (folds, fold) = model.metadata.classes, np.unique(scored.fold, return_inverse=True)
+    decisions = [by_fold[name] if by_fold else model.metadata.decision for name in folds]
     if model.metadata.multi_label:
-        return multi_label(scored, classes, decision.threshold)
-    return single_label(scored, classes, decision.min_confidence)
+        found = multi_label(scored, classes, np.array([one.threshold for one in decisions])[fold])
+    else:
+        least = np.array([one.min_confidence for one in decisions])
+        found = single_label(scored, classes, least[fold])
+    if scored.reconstruction_error is not None:
+        found[ERROR] = float(scored.reconstruction_error.mean())
+    return found

@@ -1,16 +1,19 @@
 """Dividing examples into training, validation and test rows."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from sklearn.model_selection import GroupKFold, LeaveOneGroupOut, train_test_split
 
 from ..arrays import Array
+from ..datasets import own
 from ..errors import FastharError
 from ..training.examples import Examples, Split
 from ..training.recipe import Evaluation
 
 SEED = 0  # the split stays put while the training seed varies
+STRETCHES = "stretches"
 TITLES = {
     "holdout": "hold-out by person",
     "kfold": "k-fold by person",
@@ -83,14 +86,74 @@ def _tests(examples: Examples, rows: Array, settings: Evaluation) -> Iterator[tu
             yield f"fold {number}" if by_fold else str(who[test[0]]), rows[test]
 
 
-def splits(examples: Examples, settings: Evaluation) -> list[Split]:
+def _spared(examples: Examples, groups: Array, share: float, known: Array) -> Array:
+    """Whole groups, to about that share of each class, leaving every class something."""
+    held, totals = np.zeros(len(examples), bool), examples.targets.sum(axis=0)
+    for group in np.random.default_rng(SEED).permutation(np.unique(groups[~known])):
+        theirs = groups == group
+        so_far, added = examples.targets[held].sum(axis=0), examples.targets[theirs].sum(axis=0)
+        needed = (added > 0) & ((so_far == 0) | (so_far + added / 2 <= share * totals))
+        if needed.any() and (so_far + added < totals).all():
+            held |= theirs
+    return held
+
+
+def hold_out(examples: Examples, settings: Evaluation, known: Array) -> Split:
+    """A test set from a user's own recordings, of which none is `known` to a base model.
+
+    It is whole people. Failing that, it is whole stretches of one label, in recordings of several.
+    """
+    name, held = "held out", _spared(examples, examples.person, settings.test_share, known)
+    if not held.any():
+        changes = np.diff(examples.targets, axis=0, prepend=0).any(axis=1)
+        stretches = np.cumsum(changes | (np.diff(examples.trial, prepend=0) != 0))
+        name, held = STRETCHES, _spared(examples, stretches, settings.test_share, known)
+    rows = np.flatnonzero(examples.labelled)
+    return Split(name, *set_aside(examples, rows[~held[rows]], settings), rows[held[rows]])
+
+
+def _is_own(examples: Examples, settings: Evaluation) -> bool:
+    """Whether there is no dataset to leave out, there being only a user's recordings."""
+    return settings.protocol == "datasets" and bool((examples.dataset == own.NAME).all())
+
+
+def splits(examples: Examples, settings: Evaluation, known: Array | None = None) -> list[Split]:
+    if _is_own(examples, settings):
+        return [
+            hold_out(examples, settings, np.zeros(len(examples), bool) if known is None else known)
+        ]
     rows = np.flatnonzero(examples.labelled)
     found = []
     for name, test in _tests(examples, rows, settings):
         if not len(test):
             raise FastharError(f"evaluation.test_datasets names {name!r}, which gives no window")
-        found.append(Split(name, *set_aside(examples, np.setdiff1d(rows, test), settings), test))
+        rest = np.setdiff1d(rows, test)
+        if settings.protocol != "windows":  # a person may be in two datasets
+            rest = rest[~np.isin(examples.who[rest], np.unique(examples.who[test]))]
+        found.append(Split(name, *set_aside(examples, rest, settings), test))
     return found
+
+
+def for_validation(examples: Examples, split: Split, settings: Evaluation) -> Split:
+    """The split's validation people in the place of its test people, who are left alone. They do
+    not also choose the epoch, which would flatter them."""
+    share = settings.validation_share or 0.2
+    by_person = replace(
+        settings, validation_share=share, validation_within=False, validation_shuffled=False
+    )
+    rows, aside = set_aside(examples, np.union1d(split.train, split.validation), by_person)
+    return Split(split.name, rows, aside[:0], aside)
+
+
+def own_title(examples: Examples, split: Split) -> str:
+    if split.name == STRETCHES:
+        return "hold-out by stretch of time (the same people are in training)"
+    unnamed = any(own.UNNAMED in person for person in np.unique(examples.person[split.test]))
+    return "hold-out by recording" if unnamed else TITLES["holdout"]
+
+
+def title(examples: Examples, settings: Evaluation, split: Split) -> str:
+    return own_title(examples, split) if _is_own(examples, settings) else TITLES[settings.protocol]
 
 
 def for_release(examples: Examples, settings: Evaluation) -> Split:

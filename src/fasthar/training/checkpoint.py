@@ -4,7 +4,7 @@ import json
 import zipfile
 import zlib
 from collections import defaultdict
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +48,7 @@ def _spelled(settings: Any) -> str:
 
 def file_name(recipe: Recipe, *data: Array) -> str:
     """The same for two fits only if their settings and data are."""
+    recipe = replace(recipe, fit=replace(recipe.fit, specificity=1.0))  # applied after the fit
     return f"{zlib.crc32(b''.join([_spelled(recipe).encode(), *map(bytes, data)])):08x}.npz"
 
 

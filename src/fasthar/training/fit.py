@@ -30,6 +30,7 @@ OPTIMIZERS: dict[str, Callable[..., torch.optim.Optimizer]] = {
     "adadelta": partial(torch.optim.Adadelta, rho=0.95),
 }
 ADAPT_SIZE = 16384  # examples that a network's fixed parts are fitted on, at most
+ADAPT_VALUES = 1 << 27  # and the numbers in them, at most
 HAS_BFLOAT16 = bool(torch.cpu.get_capabilities().get("avx512_bf16"))
 History = list[dict[str, float]]
 Progress = Callable[[dict[str, float]], None]
@@ -107,7 +108,8 @@ class Trainer:
     def _prepare(self) -> None:
         settings, network = self.recipe.fit, self.network
         rng = np.random.default_rng(settings.seed)
-        sample = rng.permutation(self.rows)[:ADAPT_SIZE]
+        values = sum(map(math.prod, self.recipe.metadata.shapes().values()))
+        sample = rng.permutation(self.rows)[: min(ADAPT_SIZE, ADAPT_VALUES // values)]
         inputs = tensors(self.examples.inputs(sample))
         network.adapt(inputs)
         if settings.pretrain_epochs and type(network).pretraining_loss is Network.pretraining_loss:
@@ -151,13 +153,29 @@ class Trainer:
         return total / len(batches)
 
     @torch.no_grad()
+    def _logits(self, rows: Array) -> torch.Tensor:
+        self.network.eval()
+        parts = np.array_split(rows, len(rows) // 256 + 1)
+        return torch.cat([self.network(**tensors(self.examples.inputs(part))) for part in parts])
+
+    def offsets(self) -> torch.Tensor | None:
+        """What to add to each label's logit to bring its specificity down to the recipe's.
+
+        A rare label's few positives are learnt by heart, so on new people they score far lower.
+        Its negatives score alike, and so are the better guide to where its threshold belongs.
+        """
+        settings = self.recipe.fit
+        if settings.specificity == 1:
+            return None
+        rows = np.random.default_rng(settings.seed).permutation(self.rows)[:ADAPT_SIZE]
+        negatives = self._logits(rows).masked_fill(self.targets[rows] != 0, math.nan)
+        return (-negatives.nanquantile(settings.specificity, dim=0)).nan_to_num().clamp(min=0)
+
     def _validate(self) -> dict[str, float]:
         rows = self.validation
         if not len(rows):
             return {}
-        self.network.eval()
-        parts = np.array_split(rows, len(rows) // 256 + 1)
-        logits = torch.cat([self.network(**tensors(self.examples.inputs(part))) for part in parts])
+        logits = self._logits(rows)
         loss, score = (
             self.objective.loss(logits, self.targets[rows]),
             self.objective.score(logits, self.targets[rows]),

@@ -1,7 +1,7 @@
 """Recipes: everything that decides a training run, in one TOML file. See docs/training.md."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -25,6 +25,7 @@ class Data:
     core: bool = True  # of ExtraSensory, only the minutes that have all six sensors
     purity: float = 1.0  # the share of a window that its label must cover
     weights: dict[str, float] = field(default_factory=dict)  # by class, dataset or position
+    without_people: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         ensure(self.datasets, "datasets", "must name at least one dataset")
@@ -52,12 +53,14 @@ class Fit:
     start_from: str | None = None  # a model to fine-tune
     seed: int = 0
     monitor: Literal["score", "loss"] = "score"  # on validation rows, which chooses the epoch
+    specificity: float = 1.0  # of several labels, the most that each may have on training rows
 
     def __post_init__(self) -> None:
         for key in ("epochs", "batch", "learning_rate", "temperature", "epoch_size"):
             ensure(getattr(self, key) is None or getattr(self, key) > 0, key, "must be positive")
         for key in ("weight_decay", "patience", "clip", "pretrain_epochs", "seed"):
             ensure(getattr(self, key) >= 0, key, "must not be negative")
+        ensure(0 < self.specificity <= 1, "specificity", "must be above 0 and at most 1")
         ensure(0 <= self.label_smoothing < 1, "label_smoothing", "must be from 0 to below 1")
 
 
@@ -108,6 +111,8 @@ class Recipe:
             "may have only stretch, rotation, permutation, jitter and gain with these channels",
         )
 
+        plain = self.data.multi_label or self.fit.specificity == 1
+        ensure(plain, "fit.specificity", "is for several labels")
         if self.minutes:
             ensure(self.data.multi_label, "data.multi_label", "must be true with [minutes]")
         if self.data.multi_label:
@@ -142,10 +147,17 @@ def shipped_names() -> list[str]:
     return sorted(path.stem for path in RECIPES.glob("*.toml"))
 
 
-def load(name: str | Path, changes: Mapping[str, Any] | None = None) -> Recipe:
-    """A recipe by shipped name or path, with `changes` by dotted key, such as "fit.epochs"."""
-    table = {**_table(name), "name": Path(name).name.removesuffix(".toml")}
-    for key, value in (changes or {}).items():
+def load(
+    name: str | Path | dict[str, Any],
+    changes: Mapping[str, Any] | Iterable[tuple[str, Any]] | None = None,
+) -> Recipe:
+    """A recipe by shipped name or path, or as a table, with `changes` by dotted key, such as
+    "fit.epochs"."""
+    if isinstance(name, dict):
+        table, name = name, "recipe"
+    else:
+        table = {**_table(name), "name": Path(name).name.removesuffix(".toml")}
+    for key, value in changes.items() if isinstance(changes, Mapping) else changes or ():
         table = _changed(table, key, value)
     try:
         return build(Recipe, table)
@@ -154,7 +166,7 @@ def load(name: str | Path, changes: Mapping[str, Any] | None = None) -> Recipe:
 
 
 def _table(name: str | Path, folder: Path = Path(), depth: int = 0) -> dict[str, Any]:
-    path = RECIPES / f"{name}.toml" if name in shipped_names() else folder / name
+    path = RECIPES / f"{name}.toml" if name in shipped_names() else folder / Path(name).expanduser()
     try:
         table = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:

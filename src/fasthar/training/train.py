@@ -1,5 +1,6 @@
 """From a recipe to a model file."""
 
+import json
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -12,11 +13,13 @@ from .. import __version__
 from ..arrays import Array
 from ..errors import FastharError
 from ..nets.base import Network
+from ..nets.user import UserNetwork
 from ..runtime.model import load, locate
 from .checkpoint import file_name
 from .examples import Examples, Split
 from .export import export
 from .fit import History, Progress, Trainer, new_network
+from .provenance import trained_on
 from .recipe import Recipe
 
 CHECKED_EXAMPLES = 64  # different ones, which the export's check repeats to fill its batches
@@ -46,6 +49,16 @@ def _starting_point(recipe: Recipe) -> Network:
     return network
 
 
+def rehearse(recipe: Recipe) -> None:
+    """Fail now, and not after the fit, if the network cannot be made, or is a user's that cannot
+    be exported."""
+    network = new_network(recipe)
+    if isinstance(network, UserNetwork):
+        rng, shapes = np.random.default_rng(0), recipe.metadata.shapes()
+        sample = {name: rng.random((4, *shape), np.float32) for name, shape in shapes.items()}
+        export(network, recipe.metadata, sample)
+
+
 def sample_inputs(examples: Examples, rows: Array, count: int) -> dict[str, Array]:
     return examples.inputs(np.random.default_rng(0).choice(rows, count))
 
@@ -65,10 +78,12 @@ def train(
     history = trainer.fit(progress, checkpoints and checkpoints / name)
     provenance = {
         "fasthar": __version__,
-        "recipe": asdict(recipe),
+        "recipe": json.loads(json.dumps(asdict(recipe), default=repr)),  # a module by its name
         "examples": len(split.train),
-        "people": np.unique(examples.who[np.append(split.train, split.validation)]).tolist(),
+        **trained_on(examples, np.append(split.train, split.validation), recipe.fit.start_from),
         "parameters": sum(parameter.numel() for parameter in network.parameters()),
     }
     metadata = replace(recipe.metadata, provenance=provenance)
-    return Trained(export(network, metadata, sample, recipe.fit.temperature), history)
+    return Trained(
+        export(network, metadata, sample, recipe.fit.temperature, trainer.offsets()), history
+    )

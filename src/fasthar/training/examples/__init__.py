@@ -1,7 +1,7 @@
 """What the trainer and the evaluator need of any kind of data."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Array, Floats
 from ...datasets import identity
+from ...recording import Recording
 from ..augment_settings import Augment
 
 
@@ -31,6 +32,7 @@ class Examples(ABC):
         source: The publisher within a collection, or else the dataset.
         run: Shared by consecutive examples.
         fold: The dataset's own fold in which the example is tested, or -1.
+        recordings: By trial, those that are the user's own.
     """
 
     multi_label: bool
@@ -42,6 +44,7 @@ class Examples(ABC):
     trial: Array
     run: Array
     fold: Array
+    recordings: dict[int, Recording] = field(default_factory=dict, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.targets)

@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ... import kernels
 from ...arrays import Array, Floats
-from ...datasets.base import UNLABELLED, Trial
+from ...datasets import own
+from ...datasets.base import UNLABELLED, Table, Trial
 from ...errors import FastharError
 from ...pipeline import Gridder, Pipeline, Rows
 from ...pipeline.windower import fill_holes
@@ -47,7 +48,8 @@ class WindowExamples(Examples):
             windows = self._stretched(rows, speed, rng)
         else:
             windows = self.windows(rows)
-        augment.apply(settings, windows, self.label[rows], self.pipeline, rng)
+        vectors = windows[:, : windows.shape[1] // 3 * 3]  # a table may have a column or two more
+        augment.apply(settings, vectors, self.label[rows], self.pipeline, rng)
         windows[~altered] = self.windows(rows[~altered])
         return self.pipeline.inputs(windows)
 
@@ -93,8 +95,23 @@ def _segments(recording: Recording, pipeline: Pipeline) -> Iterator[tuple[float,
             held = []
 
 
+def _table_segments(table: Table, pipeline: Pipeline) -> Iterator[tuple[float, Floats]]:
+    """The same of a table. A missing reading is interpolated, as a slow sensor's must be."""
+    if max(pipeline.columns) > table.values.shape[1]:
+        raise FastharError(f"pipeline.columns must be at most the files' {table.values.shape[1]}")
+    for time in np.split(table.time, np.flatnonzero(np.diff(table.time) > pipeline.max_gap) + 1):
+        clock = time[0] + np.arange((time[-1] - time[0]) * pipeline.rate + 1e-3) / pipeline.rate
+        if len(clock) >= pipeline.length:
+            grid = np.zeros((len(clock), pipeline.channels), np.float32)
+            for i, column in enumerate(pipeline.columns):
+                values = table.values[:, column - 1]
+                if (read := np.isfinite(values)).any():
+                    grid[:, i] = np.interp(clock, table.time[read], values[read])
+            yield float(time[0]), grid
+
+
 def _label_windows(
-    trial: Trial, origin: float, size: int, pipeline: Pipeline, data: Data
+    trial: Trial | Table, origin: float, size: int, pipeline: Pipeline, data: Data
 ) -> dict[str, Array]:
     """Each window's majority label. Labels of the same class count as one."""
     starts, names = zip(*trial.spans, strict=True)
@@ -115,22 +132,31 @@ def _label_windows(
     return {"label": label, "offset": offset, "room": np.stack([low, high], axis=1)}
 
 
-def cut(trials: Mapping[str, Iterable[Trial]], pipeline: Pipeline, data: Data) -> WindowExamples:
+def cut(
+    trials: Mapping[str, Iterable[Trial | Table]], pipeline: Pipeline, data: Data
+) -> WindowExamples:
     """The windows of trials, which are given by the name of their dataset."""
     wanted = {label for labels in data.classes.values() for label in labels}
     required = [i for i, name in enumerate(pipeline.sensors) if name not in pipeline.optional]
     grids: list[Floats] = []
     parts: list[dict[str, Array]] = []
     lacking: set[str] = set()
+    recordings: dict[int, Recording] = {}
     rows = 0
     named = ((dataset, trial) for dataset, group in trials.items() for trial in group)
     for number, (dataset, trial) in enumerate(named):
         if not wanted & {label for _, label in trial.spans}:
             continue
-        if absent := {pipeline.sensors[i] for i in required} - set(trial.recording.sensors):
+        if isinstance(trial, Table):
+            segments = _table_segments(trial, pipeline)
+        elif absent := {pipeline.sensors[i] for i in required} - set(trial.recording.sensors):
             lacking |= absent
             continue
-        for origin, grid in _segments(trial.recording, pipeline):
+        else:
+            segments = _segments(trial.recording, pipeline)
+        for origin, grid in segments:
+            if dataset == own.NAME and isinstance(trial, Trial):
+                recordings[number] = trial.recording
             part = _label_windows(trial, origin, len(grid), pipeline, data)
             holes = np.cumsum(np.append(0, np.isnan(grid[:, ::3][:, required]).any(axis=1)))
             part["label"][holes[part["offset"] + pipeline.length] > holes[part["offset"]]] = ""
@@ -167,5 +193,10 @@ def cut(trials: Mapping[str, Iterable[Trial]], pipeline: Pipeline, data: Data) -
     if data.multi_label:
         targets[~np.isin(columns["label"], list(wanted))] = np.nan
     return WindowExamples(
-        data.multi_label, targets, pipeline=pipeline, grid=np.concatenate(grids), **columns
+        data.multi_label,
+        targets,
+        pipeline=pipeline,
+        grid=np.concatenate(grids),
+        recordings=recordings,
+        **columns,
     )

@@ -1,12 +1,21 @@
-"""Evaluation reports as text."""
+"""An evaluation's report, and its text."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from ..text import table
 
-Report = dict[str, Any]
 FIGURES = ("accuracy", "balanced_accuracy", "precision", "recall", "specificity", "f1")
+
+
+class Report(dict[str, Any]):
+    """What `fasthar evaluate --format json` gives, as a dict that prints as the command's table.
+
+    A comparison has the keys `results`, with a report for each, and `comparison`.
+    """
+
+    def __repr__(self) -> str:
+        return _side_by_side(**self) if "results" in self else _full(self)
 
 
 def _number(value: Any) -> str:
@@ -26,13 +35,13 @@ def _by_name(title: str, rows: dict[str, Report]) -> str:
     )
 
 
-def figures(report: Report) -> str:
+def _figures(report: Report) -> str:
     """The headline figures, those of each class, and the confusion matrix."""
     rows = [(key.replace("_", " "), _headline(report, key)) for key in FIGURES]
     if bounds := report.get("accuracy_interval"):
         rows.append(("95% interval of accuracy", f"{bounds[0]:.3f} to {bounds[1]:.3f}"))
-    if "calibration_error" in report:
-        rows.append(("calibration error", _number(report["calibration_error"])))
+    errors = [key for key in ("calibration_error", "reconstruction_error") if key in report]
+    rows += [(key.replace("_", " "), _number(report[key])) for key in errors]
     parts = [table(["figure", "value"], rows), _by_name("class", report["classes"])]
     if confusion := report.get("confusion"):
         names = confusion["classes"]
@@ -41,7 +50,7 @@ def figures(report: Report) -> str:
     return "\n".join(parts)
 
 
-def full(report: Report) -> str:
+def _full(report: Report) -> str:
     title = (
         f"{report['name']} on {', '.join(report['datasets'])}: {report['protocol']}\n"
         f"{report['windows']} windows of {report['people']} people; {report['parameters']} "
@@ -53,18 +62,41 @@ def full(report: Report) -> str:
     ]
     if report["stress"]:
         parts.append(_by_name("stress", report["stress"]))
-    return "\n".join([title, figures(report), *parts])
+    if "choices" in report:
+        lines = [
+            (one["fold"], one["chosen"], _number(one["validation"][one["chosen"]]))
+            for one in report["choices"]
+        ]
+        parts.append(table(["fold", "chosen", ">on its validation people"], lines))
+    return "\n".join([title, _figures(report), *parts])
 
 
-def side_by_side(reports: Sequence[Report], comparison: Report | None) -> str:
+def _side_by_side(results: Sequence[Report], comparison: Report | None) -> str:
     keys = ("accuracy", "balanced_accuracy", "f1")
     text = table(
         ["name", "protocol", *(f">{key.replace('_', ' ')}" for key in keys)],
-        [[one["name"], one["protocol"], *(_headline(one, key) for key in keys)] for one in reports],
+        [[one["name"], one["protocol"], *(_headline(one, key) for key in keys)] for one in results],
     )
     if comparison:
         friedman = _number(comparison["friedman_p"])
         text += f"\nFriedman's test over {comparison['people']} people: p = {friedman}\n"
-        pairs = [(pair["a"], pair["b"], _number(pair["p"])) for pair in comparison["pairs"]]
-        text += table(["one", "other", ">Wilcoxon p, Bonferroni-corrected"], pairs)
+        lines = [
+            (one["name"], f"{one['difference']:+.3f}", _number(one["p"]))
+            for one in comparison["against_control"]
+        ]
+        header = [f"against {comparison['control']}", ">accuracy", ">Wilcoxon p, Holm-corrected"]
+        text += table(header, lines)
     return text
+
+
+def held_out(report: Report | None, classes: Sequence[str]) -> str:
+    """What `fasthar train` says of a user's own recordings."""
+    if report is None:
+        return "Accuracy was not measured: that takes two recordings or people for an activity."
+    title = f"On {report['recordings']} recording(s) that were not trained on:"
+    if "stretch" in report["protocol"]:
+        title = "On stretches that were not trained on, of the same people; others will score less:"
+    lines = [title, _figures(report)]
+    if unmeasured := [name for name in classes if name not in report["classes"]]:
+        lines.append(f"Not measured, with nothing to spare: {', '.join(unmeasured)}")
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""`fasthar.train`, `fasthar.evaluate` and `fasthar.load_windows`, which the commands call too."""
