@@ -1,10 +1,13 @@
 """Every shipped recipe's network learns, exports, and runs on a raw recording."""
 
+from typing import get_args
+
 import numpy as np
 import pytest
 import torch
 from numpy.testing import assert_allclose
 from sklearn.ensemble import RandomForestClassifier
+from sklearn.neighbors import KNeighborsClassifier
 from sklearn.svm import SVC
 
 import fasthar
@@ -12,8 +15,8 @@ from fasthar import FastharError, Recording, Sensor, simulate
 from fasthar.datasets.base import Trial
 from fasthar.evaluation import scoring
 from fasthar.nets import classical
-from fasthar.runtime.model import Model
-from fasthar.training import fit, recipe, train
+from fasthar.runtime.model import Model, open_session
+from fasthar.training import export, fit, recipe, train
 from fasthar.training.examples import Split
 from fasthar.training.examples.windows import cut as cut_windows
 
@@ -150,3 +153,43 @@ def test_the_classical_models_are_scikit_learns(classes):
         points, labels
     )
     assert_allclose(forest(unseen).exp() - classical.FLOOR, twin.predict_proba(unseen), atol=1e-5)
+
+
+@pytest.mark.parametrize("distance", get_args(classical.Distance))
+def test_the_neighbours_are_scikit_learns_at_every_distance(distance):
+    generator = torch.Generator().manual_seed(0)
+    points, unseen = torch.randn(2, 100, 4, generator=generator) @ torch.randn(
+        4, 4, generator=generator
+    )
+    labels = points[:, :3].argmax(dim=1)
+    options = {
+        "minkowski": {"p": 3},
+        "seuclidean": {"metric_params": {"V": points.var(dim=0).numpy()}},
+        "mahalanobis": {"metric_params": {"VI": points.double().T.cov().inverse().numpy()}},
+    }.get(distance, {})
+    twin = KNeighborsClassifier(5, algorithm="brute", metric=distance, **options).fit(
+        points, labels
+    )
+    vote = classical.Neighbours(5, distance)
+    vote.fit(points, torch.eye(3)[labels])
+    graph = export.trace(vote, {"x": unseen.numpy()}, ["votes"])
+    (logs,) = open_session(graph.SerializeToString()).run(None, {"x": unseen.numpy()})
+    assert_allclose(np.exp(logs) - classical.FLOOR, twin.predict_proba(unseen), atol=1e-5)
+
+
+def test_the_papers_own_settings_are_available():
+    image = torch.randint(0, 256, (4, 3, 18, 18))
+    network = fit.new_network(recipe.load("tensor-cnn-published"))
+    network.adapt({"image": image})
+    assert_allclose(network.scale(image.flatten(1, 2)), image.flatten(1, 2) / 255, rtol=1e-6)
+
+    windows = 3 * torch.randn(4, 6, 125) + 9
+    network = fit.new_network(recipe.load("cnn-autoencoder-published")).eval()
+    network.adapt({"uncentered": windows})
+    network(windows, windows)
+    rebuilt = network.autoencoder.decoder(network.autoencoder.encoder(windows))
+    expected = (rebuilt - windows.flatten(1)).square().mean(dim=1)
+    assert torch.allclose(network.explanations()["reconstruction_error"], expected)
+
+    network = fit.new_network(recipe.load("convae-lstm-published"))
+    assert network.autoencoder(torch.zeros(1, 9, 1, 32)).shape == (1, 64, 1, 15)

@@ -154,6 +154,7 @@ def test_the_published_parameter_counts(name, count):
         "self-attention",
         "cross-attention",
         "sensor-dropout",
+        "means",
     ],
 )
 def test_each_model_of_features_learns_and_exports(ample, name):
@@ -235,3 +236,16 @@ def test_the_real_users(real):
     examples = gather(recipe.load("extrasensory-logistic"), real("extrasensory").parent)
     assert examples.targets.shape[1] == 51
     assert len(examples) == pytest.approx(62_537, abs=100)
+
+
+def test_a_limit_on_specificity_lowers_the_thresholds_of_a_finished_fit(data, tmp_path):
+    found, epochs = [], []
+    for limit in (1, 0.7):
+        chosen = recipe.load("extrasensory-mlp", SMALL | {"fit.specificity": limit})
+        examples = gather(chosen, data)
+        split = splits.splits(examples, chosen.evaluation)[0]
+        model = Model(train.train(chosen, examples, split, epochs.append, tmp_path).content)
+        report = scoring.report(model, scoring.score(model, examples, split.train))
+        found.append(report["classes"]["sitting"]["specificity"])
+    assert found == pytest.approx([1, 0.7], abs=0.02)
+    assert len(epochs) == 4
