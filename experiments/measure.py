@@ -6,9 +6,10 @@ import sys
 import time
 from pathlib import Path
 
-from fasthar.evaluation import protocols
+from fasthar.evaluation import protocols, search
 from fasthar.files import replacing
 from fasthar.training import recipe
+from fasthar.training.examples.gather import Sources
 
 ROOT = Path(__file__).parents[1]
 RESULTS, MODELS = ROOT / "models/results", ROOT / "build/results"
@@ -37,21 +38,28 @@ def stored(key):
     return json.loads(path.read_text()) if path.exists() else None
 
 
-def measure(row):
+def measure(row, checkpoints):
     import torch
 
     torch.set_num_threads(1)
-    start, model = time.perf_counter(), MODELS / f"{row.key}.onnx"
+    start, model = time.process_time(), MODELS / f"{row.key}.onnx"
     MODELS.mkdir(parents=True, exist_ok=True)
-    chosen = recipe.load(row.recipe, row.changes)
-    result = protocols.evaluate_recipe(chosen, None, row.seeds, row.stresses, keep=model)
+    experiment = protocols.Experiment(Sources(), row.seeds, row.stresses, None, checkpoints, model)
+    if row.grid:
+        points = search.points(row.grid).items()
+        candidates = {name: recipe.load(row.recipe, row.changes | point) for name, point in points}
+        result = search.nested(experiment, candidates)
+        result["choices"] = {one["fold"]: one["chosen"] for one in result["choices"]}
+    else:
+        result = experiment.evaluate(recipe.load(row.recipe, row.changes))
+    result["epochs"] = max(len(curve["epochs"]) for curve in result["curves"])
     if row.also_on:
         other = protocols.evaluate_model(model, None, [row.also_on])
         result["also_on"] = {key: other[key] for key in ("datasets", *protocols.HEADLINES)}
     dropped = DROPPED if row.group == "default" else (*DROPPED, "folds", "positions")
     save(row.key, {key: value for key, value in result.items() if key not in dropped})
     figures = f"accuracy {result['accuracy']:.4f}, balanced {result['balanced_accuracy']:.4f}"
-    print(f"{row.key}: {figures}, {time.perf_counter() - start:.0f} s", file=sys.stderr, flush=True)
+    print(f"{row.key}: {figures}, {time.process_time() - start:.0f} s", file=sys.stderr, flush=True)
 
 
 def keep_memory():
