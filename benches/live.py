@@ -17,7 +17,7 @@ import fasthar
 from fasthar import simulate
 from fasthar.bench import machine
 
-PHONES, RATE, SECONDS, QUICK_SECONDS = 200, 100, 16, 6
+PHONES, RATE, SECONDS, QUICK_SECONDS = 250, 100, 16, 6
 GRACE = 5  # seconds for which the last replies are awaited
 EPOCH = 1_700_000_000 * 10**9
 

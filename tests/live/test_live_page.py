@@ -37,9 +37,9 @@ async def test_the_page(outing, tmp_path, monkeypatch):
             push = f"http://192.0.2.7:{rig.client.port}{data}"  # only ever shown
             await tab.shows("push", push)
             assert await scan(tab) == [push]
-            await tab.value("$('title').value = 'Ana B'; $('ios').click()")
-            await tab.shows("push", f"{push}&name=Ana+B&sign=ios")
-            assert await scan(tab) == [f"{push}&name=Ana+B&sign=ios"]
+            await tab.value("$('title').value = 'left hip'; $('ios').click()")
+            await tab.shows("push", f"{push}&name=left+hip&sign=ios")
+            assert await scan(tab) == [f"{push}&name=left+hip&sign=ios"]
             empty_graph = await tab.value(INKED)
 
             await post(rig, messages[:9], data)

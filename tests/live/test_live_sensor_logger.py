@@ -67,6 +67,16 @@ async def test_any_choice_of_sensors_gives_the_motion(
 
 
 @asynchronous
+async def test_a_stated_sign_that_the_readings_contradict_is_pointed_out(outing, tmp_path):
+    async with served(tmp_path) as rig:
+        for standardised in (False, True):
+            app = SensorLogger("ios", standardised)
+            await app.record(rig, outing, UNCALIBRATED, "/data?sign=ios")
+    (note,) = rig.notes
+    assert note.startswith("note: Phone 2: took the sign to be ios, as told")
+
+
+@asynchronous
 async def test_a_sensor_that_starts_late_is_taken_up(outing, tmp_path):
     messages = SensorLogger("android").messages(outing, ("gravity", *UNCALIBRATED))
     for message in messages[:10]:
@@ -133,13 +143,13 @@ async def test_a_refusal_is_told_once_at_both_ends(outing, tmp_path, path, cause
 async def test_phones_get_readable_titles_and_keep_their_names(outing, tmp_path):
     apps = [SensorLogger("android") for _ in range(4)]
     async with served(tmp_path) as rig:
-        for app, query in zip(apps, ["", "", "?name=आशा", "?name=आशा"], strict=True):
+        for app, query in zip(apps, ["", "", "?name=जेब", "?name=जेब"], strict=True):
             await app.test(rig, f"/data{query}")
-        rig.hub.record("आशा 2", "walk")
-        await apps[3].record(rig, outing, UNCALIBRATED, "/data?name=आशा")
-        assert [p.title for p in rig.hub.phones.values()] == ["Phone 1", "Phone 2", "आशा", "आशा 2"]
-    assert {(p["phone"], p["title"]) for p in rig.predictions} == {(apps[3].device, "आशा 2")}
-    assert next(tmp_path.glob("walk/*")).name.endswith("-आशा-2")
+        rig.hub.record("जेब 2", "walk")
+        await apps[3].record(rig, outing, UNCALIBRATED, "/data?name=जेब")
+        assert [p.title for p in rig.hub.phones.values()] == ["Phone 1", "Phone 2", "जेब", "जेब 2"]
+    assert {(p["phone"], p["title"]) for p in rig.predictions} == {(apps[3].device, "जेब 2")}
+    assert next(tmp_path.glob("walk/*")).name.endswith("-जेब-2")
 
 
 @pytest.mark.parametrize("period", [1, 10])

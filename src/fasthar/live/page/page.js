@@ -2,7 +2,9 @@
 // Names and labels come from other devices, so they reach the page only as textContent.
 
 const $ = (id) => document.getElementById(id);
-const COLOURS = ["#5f7590", "#17866c", "#cf4a3c", "#7c56c2", "#a86a00", "#2f6fd0", "#b8438a"];
+const COLOURS = [
+  "#5f7590", "#17866c", "#cf4a3c", "#7c56c2", "#a86a00", "#2f6fd0", "#0b7f96", "#b8438a",
+];
 const GRAPH_SECONDS = 10;
 const MODULE_PIXELS = 5; // of the QR code
 const parameters = new URLSearchParams(location.search);

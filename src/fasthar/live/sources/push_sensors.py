@@ -45,7 +45,7 @@ class Sensors:
     def samples(self, push: Push, sign: str | None) -> Samples:
         """In seconds, and SI units with the Android sign."""
         if self._discover(push):
-            self._choose(is_sign_known=bool(sign) or push.has_accuracy)
+            self._choose(sign, push.has_accuracy)
         is_ios = sign == "ios" if sign else self._seems_ios
         samples = {}
         for kind, name in self._chosen.items():
@@ -68,7 +68,7 @@ class Sensors:
             self.in_g[name] = _may_be_in_g(name) and 0 < length < LARGEST_IN_G
         return bool(new)
 
-    def _choose(self, is_sign_known: bool) -> None:
+    def _choose(self, sign: str | None, has_accuracy: bool) -> None:
         self._chosen = choose_sensor_logger_sensors(self.in_g)
         self.has_acceleration = bool(self._chosen)
         if not self.has_acceleration:  # the gyroscope's samples may come first, and are kept
@@ -84,5 +84,8 @@ class Sensors:
         elif len(own) < len(self.in_g):
             self._phone.note("left out the watch: to use it, turn off the phone's own sensors")
         self._seems_ios = any(self.in_g[name] for name in own)
-        if not (is_sign_known or any(_may_be_in_g(n) or _is_android_only(n) for n in own)):
+        shows_sign = has_accuracy or any(_may_be_in_g(n) or _is_android_only(n) for n in own)
+        if not (sign or shows_sign):
             self._phone.note(UNSURE_SIGN)
+        elif sign and shows_sign and (sign == "ios") != self._seems_ios:
+            self._phone.note(f"took the sign to be {sign}, as told, but the readings say otherwise")
