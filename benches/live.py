@@ -8,7 +8,6 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from time import perf_counter
 
 import aiohttp
 import numpy as np
@@ -80,9 +79,9 @@ def load(seconds=SECONDS, phones=PHONES):
     ):
         try:
             url = server.stderr.readline().split()[-1] + "data"
-            used, start = _processor_seconds(server.pid), perf_counter()
+            used = _processor_seconds(server.pid)
             delays = asyncio.run(_send(url, payloads, phones))
-            share = (_processor_seconds(server.pid) - used) / (perf_counter() - start)
+            share = (_processor_seconds(server.pid) - used) / seconds  # which a backlog cannot dilute
             server.send_signal(signal.SIGTERM)
             server.communicate(timeout=GRACE)
         finally:
