@@ -10,8 +10,9 @@ if TYPE_CHECKING:
     from .readers import read
     from .recording import Recording, Sensor
     from .runtime.batch import classify
+    from .runtime.predictions import Prediction
     from .runtime.stream import Stream
-    from .runtime.timeline import Prediction, Timeline
+    from .runtime.timeline import Timeline
     from .workflows.evaluate import evaluate
     from .workflows.train import train
     from .workflows.windows import load_windows
@@ -34,7 +35,7 @@ __all__ = [
 
 # Each name is imported on first use, so that users of one part do not pay for the others.
 _HOMES = {
-    "Prediction": "runtime.timeline",
+    "Prediction": "runtime.predictions",
     "Recording": "recording",
     "Sensor": "recording",
     "Stream": "runtime.stream",

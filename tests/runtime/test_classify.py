@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 import fasthar
 from fasthar import FastharError, Prediction, Recording, Sensor, Timeline, simulate
 
+pytestmark = pytest.mark.usefixtures("engine")
+
 
 def recording(time, acc, gyro=None):
     return Recording(Sensor(time, acc), None if gyro is None else Sensor(time, gyro))

@@ -12,10 +12,11 @@ from test_classify import assert_same, recording
 
 import fasthar
 from fasthar import FastharError, Prediction, Recording, Sensor, Stream, simulate
-from fasthar.runtime.express import Express
+from fasthar.runtime.ensemble import vote
 from fasthar.runtime.model import locate
 from fasthar.runtime.smoothing import Smoother
-from fasthar.runtime.voting import vote
+
+pytestmark = pytest.mark.usefixtures("engine")
 
 
 def fed(stream, time, acc, gyro=None, size=10):
@@ -28,21 +29,10 @@ def fed(stream, time, acc, gyro=None, size=10):
 
 @pytest.mark.parametrize("with_gyro", [True, False])
 @pytest.mark.parametrize("gravity", [1, 0])
-def test_steady_pushes_take_the_short_way_to_the_same_result(
-    motion, monkeypatch, with_gyro, gravity
-):
-    time, acc, gyro = (
-        motion[0],
-        motion[1] - (1 - gravity) * motion[1][:1000].mean(axis=0),
-        motion[2] if with_gyro else None,
-    )
-    general, push = [], Express.push
-    monkeypatch.setattr(Express, "push", lambda *a: general.append(found := push(*a)) or found)
-    assert_same(
-        fed(Stream(), time, acc, gyro), fasthar.classify(recording(time, acc, gyro)).windows
-    )
-    assert general
-    assert None not in general
+def test_steady_pushes_give_the_batch_predictions(motion, with_gyro, gravity):
+    acc = motion[1] - (1 - gravity) * motion[1][:1000].mean(axis=0)
+    arrays = motion[0], acc, motion[2] if with_gyro else None
+    assert_same(fed(Stream(), *arrays), fasthar.classify(recording(*arrays)).windows)
 
 
 def test_a_prediction_comes_its_delay_after_its_window(motion):

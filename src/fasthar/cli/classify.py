@@ -40,6 +40,7 @@ def classify(
         ),
     ] = None,
     plot: flags.Plot = None,
+    threads: Annotated[int, typer.Option(min=1, help="Threads to use on one long recording.")] = 1,
     jobs: Annotated[
         int, typer.Option("--jobs", "-j", min=1, help="Processes to use.", rich_help_panel=MANY)
     ] = 1,
@@ -78,9 +79,11 @@ def classify(
     if output and not many and (output.suffix.lower().startswith(".xls") or output == plot):
         raise FastharError(f"{output}: results are written as {', '.join(by_ending)}")
     if not many:
-        _one(next(iter(places)), loaded, options, chosen, windows, output, plot)
+        _one(next(iter(places)), loaded, options, chosen, windows, output, plot, threads)
     elif plot:
         raise FastharError("--plot draws one recording: name it alone, and -o a file if any")
+    elif threads > 1:
+        raise FastharError("--threads is for one long recording: for many, use --jobs")
     elif "-" in places:
         raise FastharError("standard input cannot be one of many recordings")
     else:
@@ -99,6 +102,7 @@ def _one(
     windows: bool,
     output: Path | None,
     plot: Path | None,
+    threads: int,
 ) -> None:
     from ..runtime import results
     from ..runtime.batch import classify_source
@@ -110,9 +114,9 @@ def _one(
             require("plot", "matplotlib")
             from ..plots import classify_and_draw
 
-            timeline = classify_and_draw(path, model, options, progress, plot)
+            timeline = classify_and_draw(path, model, options, progress, plot, threads)
         else:
-            timeline = classify_source(path, model, options, progress)
+            timeline = classify_source(path, model, options, progress, threads)
     for note in timeline.notes:
         report(f"note: {note}")
     if output:

@@ -11,8 +11,8 @@ import numpy as np
 from ..errors import FastharError
 from ..pipeline.track import Track
 from ..recording import WILD, Samples
+from ..runtime.predictions import Prediction
 from ..runtime.stream import Stream
-from ..runtime.timeline import Prediction
 from . import limits
 from .recorder import Recorder
 

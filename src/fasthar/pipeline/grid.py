@@ -14,6 +14,7 @@ from .description import Pipeline
 from .track import Track
 
 BLOCK = 256  # windows at a time, which bounds the working memory
+ROUNDING = 1e-7  # seconds by which a stamp may miss the row that it is on
 HOLD = 60.0  # seconds for which a sensor's samples wait for the leader's
 
 
@@ -38,8 +39,6 @@ class Gridder:
         patience: Seconds by which a push may leave another sensor behind the leader.
     """
 
-    STEADY_ROWS = 4096  # the most that `push_steady` is worth taking at once
-
     def __init__(self, pipeline: Pipeline, patience: float = 0.0) -> None:
         self.pipeline, self._patience = pipeline, max(patience, pipeline.max_gap)
         self._resample = implementation("resample")
@@ -51,15 +50,15 @@ class Gridder:
         self._origin = 0.0
         self._last: float | None = None  # the leader's last stamp, while a segment is open
         self._next = 0  # the first row of the next window
-        self._steady: bool | None = None  # see `steady_since_window`; None until it is asked
         self.longest = 0.0  # the longest segment that has ended, in seconds
+        self.isolated = 0  # samples with a gap on both sides
+        self.slow_rate = 0.0  # in Hz, at the latest of those or the latest window that was too slow
 
     def push(self, samples: Samples) -> Iterator[Rows | None]:
-        self._steady = None
         leader, *followers = self.pipeline.sensors
         for name in followers:
             if name in samples and len(samples[name][0]):
-                self._tracks[name].follow(*samples[name], HOLD + self.pipeline.seconds)
+                self._follow(self._tracks[name], *samples[name])
         if leader not in samples or not len(samples[leader][0]):
             if self._last is not None:
                 yield from self._advance(self._last, self._settled(self._last), final=False)
@@ -68,6 +67,9 @@ class Gridder:
         start, max_gap = 0, self.pipeline.max_gap
         for end in [*((time[1:] - time[:-1] > max_gap).nonzero()[0] + 1).tolist(), len(time)]:
             if self._last is not None and time.item(start) - self._last > max_gap:
+                if self._last == self._origin:
+                    self.isolated += 1
+                    self.slow_rate = 1 / (time.item(start) - self._last)
                 yield from self._end_segment()
             if self._last is None:
                 self._origin, self._next = time.item(start), 0
@@ -83,37 +85,21 @@ class Gridder:
             track.drop(len(track))
 
     def sample_counts(self, starts: Seconds) -> Array:
-        """The leader's samples in each window of the rows just given out."""
-        time = self._leader.time
-        return time.searchsorted(starts + self.pipeline.seconds) - time.searchsorted(starts)
+        """The leader's samples in each window of the rows just given out. Of those from its last
+        row on, only one counts, since the others need not have come yet."""
+        pipeline = self.pipeline
+        edges = np.array([[0], [pipeline.length - 1], [pipeline.length]]) / pipeline.rate
+        first, last, end = self._leader.time.searchsorted(starts - ROUNDING + edges)
+        return last - first + (end > last)
 
-    def steady_since_window(self, paired: bool) -> float | None:
-        """The last stamp, if since the next window's start the leader has been fast enough and
-        the one follower has had the same stamps or, unless `paired`, none."""
-        leader, follower = self._leader, self._followers[0]
-        if self._steady is None and self._last is not None:
-            fast = (np.diff(leader.time) * self.pipeline.min_rate < 1).all()
-            self._steady = bool(
-                fast and (not follower or np.array_equal(leader.time, follower.time))
-            )
-        return self._last if self._steady and paired == bool(follower) else None
-
-    def push_steady(
-        self, time: Seconds, acc: Floats, gyro: Floats | None
-    ) -> Iterator[tuple[float, int, Seconds, tuple[Floats, Floats | None]]]:
-        """As `push`, for samples that keep things steady. For each window that they complete, it
-        gives the grid's origin, the window's first row, and the samples to resample it from."""
-        pipeline, leader, follower = self.pipeline, self._leader, self._followers[0]
-        leader.extend(time, acc)
-        if gyro is not None:
-            follower.extend(time, gyro)
-        self._last = last = time.item(-1)
-        while (last - self._origin) * pipeline.rate >= self._next + pipeline.length - 1:
-            sensors = leader.values, None if gyro is None else follower.values
-            yield self._origin, self._next, leader.time, sensors
-            self._next += pipeline.hop
-            dropped = leader.forget(self._origin + self._next / pipeline.rate)
-            follower.drop(0 if gyro is None else dropped)
+    def _follow(self, track: Track, time: Seconds, values: Floats) -> None:
+        """After its clock has jumped back, a follower's later samples are void; and all of them
+        are, if some of those have been used."""
+        kept = int(track.time.searchsorted(time[0], "right"))
+        was_in_use = kept < len(track) and self._last is not None and track.time[kept] <= self._last
+        track.truncate(0 if was_in_use else kept)
+        track.forget(time.item(0) - HOLD - self.pipeline.seconds)
+        track.extend(time, values)
 
     def _end_segment(self) -> Iterator[Rows | None]:
         last, self._last = self._last, None
@@ -129,11 +115,15 @@ class Gridder:
 
     def _settled(self, last: float) -> float:
         """The time up to which no later sample can change a row."""
-        settled = last
+        settled, max_gap = last, self.pipeline.max_gap
         for track in self._followers:
-            heard = max(track.time.item(-1), self._origin) if track else self._origin
-            if last - heard <= (self._patience if track else self.pipeline.max_gap):
-                settled = min(settled, heard)
+            ahead = int(track.time.searchsorted(last, "right"))
+            heard = max(track.time.item(ahead - 1), self._origin) if ahead else self._origin
+            if ahead < len(track):  # the step across `last` may yet turn out to be a hole
+                waits = last - heard <= max_gap < track.time.item(ahead) - heard
+            else:
+                waits = last - heard <= (self._patience if track else max_gap)
+            settled = min(settled, heard) if waits else settled
         return settled
 
     def _advance(self, last: float, until: float, final: bool) -> Iterator[Rows]:

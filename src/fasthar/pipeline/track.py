@@ -43,18 +43,12 @@ class Track:
         self._values[self._end : end] = values
         self._end = end
 
-    def follow(self, time: Seconds, values: Floats, hold: float) -> None:
-        """Extend, without what is over `hold` seconds older, or later because the clock jumped."""
-        if len(self):
-            self._end = self._start + int(self.time.searchsorted(time[0], "right"))
-            self.forget(time.item(0) - hold)
-        self.extend(time, values)
+    def truncate(self, count: int) -> None:
+        self._end = self._start + count
 
     def drop(self, count: int) -> None:
         self._start += count
 
-    def forget(self, before: float) -> int:
-        """Drop what interpolation at `before` and later will not need, and say how much."""
-        count = max(int(self.time.searchsorted(before)) - 2, 0)
-        self._start += count
-        return count
+    def forget(self, before: float) -> None:
+        """Drop what interpolation at `before` and later will not need."""
+        self._start += max(int(self.time.searchsorted(before)) - 2, 0)

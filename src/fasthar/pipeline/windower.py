@@ -34,7 +34,7 @@ class Windower:
     """Cuts windows incrementally. None follows the last windows of a run of consecutive ones.
 
     A window is left out if its source is too slow or it lacks a sensor that is not optional.
-    `tally` counts the "slow" windows, and by name those that lack each sensor.
+    `tally` counts all "windows", the "slow" ones, and by name those that lack each sensor.
     """
 
     def __init__(self, pipeline: Pipeline, patience: float = 0.0) -> None:
@@ -62,8 +62,11 @@ class Windower:
 
     def _usable(self, windows: Windows, has_holes: bool) -> Iterator[Windows | None]:
         pipeline = self.pipeline
-        unusable = self.gridder.sample_counts(windows.start) < pipeline.min_rate * pipeline.seconds
-        self.tally["slow"] += int(np.count_nonzero(unusable))
+        samples = self.gridder.sample_counts(windows.start)
+        unusable = samples < pipeline.min_rate * pipeline.seconds
+        self.tally.update(windows=len(samples), slow=int(np.count_nonzero(unusable)))
+        if unusable.any():
+            self.gridder.slow_rate = samples[unusable].item(-1) / pipeline.seconds
         if has_holes:
             for name, missing in zip(
                 pipeline.sensors, fill_holes(pipeline, windows.values).T, strict=True

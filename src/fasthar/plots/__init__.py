@@ -14,7 +14,12 @@ from .style import check_name, save
 
 
 def classify_and_draw(
-    source: str, model: Model, options: Options, progress: Callable[[float], None], path: Path
+    source: str,
+    model: Model,
+    options: Options,
+    progress: Callable[[float], None],
+    path: Path,
+    threads: int = 1,
 ) -> Timeline:
     """Classify a source, and draw it from the same reading of it."""
     check_name(path)
@@ -24,6 +29,8 @@ def classify_and_draw(
         save(context.draw(file, found, model), path)
     else:
         outline = timeline.Outline()
-        found = classify_chunks(map(outline.add, read_chunks(source, options, progress)), model)
+        found = classify_chunks(
+            map(outline.add, read_chunks(source, options, progress)), model, threads
+        )
         save(timeline.draw(outline, found), path)
     return found

@@ -7,7 +7,8 @@ import numpy as np
 from ..pipeline.minutes import MINUTE, Minutes
 from ..readers.feature_file import FeatureFile
 from .model import Model
-from .timeline import Timeline
+from .predictions import Predictions
+from .timeline import Timeline, timeline_of
 
 BATCH = 256
 
@@ -19,11 +20,7 @@ def classify_minutes(file: FeatureFile, model: Model) -> Timeline:
     probabilities = np.concatenate(
         [model.run(minutes.inputs(file.features, firsts, b)) for b in batches]
     )
-    starts = (file.time - file.time[0]).tolist()
-    windows = [
-        model.predict(start, start + MINUTE, row)
-        for start, row in zip(starts, probabilities.tolist(), strict=True)
-    ]
+    start, follows_gap = (file.time - file.time[0]).astype(float), firsts == rows
+    found = Predictions.decide(model.metadata, start, MINUTE, probabilities, follows_gap)
     started = datetime.fromtimestamp(file.time[0], UTC)
-    classes, run_starts = model.metadata.classes, frozenset(firsts.tolist())
-    return Timeline(windows, classes, file.notes, file.source, started, True, run_starts)
+    return timeline_of(found, model.metadata, notes=file.notes, source=file.source, started=started)

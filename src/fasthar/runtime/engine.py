@@ -1,77 +1,43 @@
-"""From clean samples to predictions. `classify` and `Stream` both run on this."""
+"""What the two engines have in common. `Model.new_engine` gives the one that suits a model.
 
-from collections import deque
-from collections.abc import Iterable
+samples -> order and gaps -> resample -> orient, centre -> network -> decoding -> predictions
+"""
 
-import numpy as np
+from typing import Protocol
 
-from ..arrays import Array, Floats, Seconds
-from ..errors import FastharError
-from ..pipeline import Windower, Windows
+from ..arrays import Array, Floats
 from ..recording import Samples
-from . import express
-from .model import Model
-from .smoothing import Smoother
-from .timeline import Prediction
-
-BATCH = 32  # windows to a call: more would push the network's activations out of the cache
+from .counts import Counts
+from .predictions import Prediction, Predictions
 
 
-class Engine:
-    def __init__(self, model: Model, patience: float = 0.0) -> None:
-        if model.metadata.minutes:
-            raise FastharError("this model takes a file of ExtraSensory features, not raw motion")
-        self.model = model
-        self.metadata = metadata = model.metadata
-        self.windower = Windower(metadata.pipeline, patience)
-        is_live = patience > 0 and express.suits(metadata.pipeline)
-        self._express = express.Express(model, self.windower.gridder) if is_live else None
-        self.count = 0  # predictions given out
-        self._smoother = Smoother(metadata.decision.smoothing, len(metadata.classes))
-        self._starts: deque[float] = deque()  # of the windows that the smoother holds
+class Engine(Protocol):
+    """It keeps its predictions until they are taken. It can be pickled, when it has none."""
 
-    def push(self, samples: Samples) -> list[Prediction]:
-        return self._predict(self.windower.push(samples))
+    def push(self, time: Array, acc: Floats | None, gyro: Floats | None) -> None:
+        """Add live samples, whose stamps and values may need repair."""
 
-    def push_steady(
-        self, time: Seconds, acc: Floats, gyro: Floats | None
-    ) -> list[Prediction] | None:
-        """As `push`, but faster; or None, with nothing changed, if the samples need `push`."""
-        found = self._express and self._express.push(time, acc, gyro)
-        if not found:
-            return found  # type: ignore[return-value]
-        predictions = []
-        for start, probabilities in found:
-            self._starts.append(start)
-            predictions += self._decide(self._smoother.push(probabilities))
-        return predictions
+    def add(self, samples: Samples) -> None:
+        """Add a recording's samples. Their predictions may wait for `close`."""
 
-    def close(self) -> list[Prediction]:
-        """Everything still held back. No later window is joined to these."""
-        return self._predict(self.windower.close())
+    def close(self) -> None:
+        """Predict all that is held back. No later window is joined to these."""
 
-    def run_ended(self) -> None:
-        """Called after the last prediction before a gap or a break."""
+    def take(self) -> Predictions: ...
 
-    def _predict(self, batches: Iterable[Windows | None]) -> list[Prediction]:
-        predictions: list[Prediction] = []
-        for windows in batches:
-            if windows is None:
-                predictions += self._decide(self._smoother.close())
-                self.run_ended()
-                continue
-            self._starts.extend(windows.start.tolist())
-            inputs, values = self.metadata.pipeline.inputs, windows.values
-            parts = [
-                self.model.run(inputs(values[i : i + BATCH])) for i in range(0, len(values), BATCH)
-            ]
-            predictions += self._decide(self._smoother.push(np.concatenate(parts)))
-        return predictions
+    def predictions(self) -> list[Prediction]:
+        """As `take`, in objects."""
 
-    def _decide(self, probabilities: Array) -> list[Prediction]:
-        seconds, predictions = self.metadata.pipeline.seconds, []
-        for row in probabilities.tolist():
-            start = self._starts.popleft()
-            predictions.append(self.model.predict(start, start + seconds, row))
-        self.count += len(predictions)
-        return predictions
+    def lacking(self, sensor: str) -> int:
+        """The windows that a sensor did not cover."""
+
+    @property
+    def longest(self) -> float:
+        """The seconds of the longest stretch without a gap that has ended."""
+
+    @property
+    def irregular(self) -> int:
+        """A number that changes whenever `counts` has more to report, and is quicker to get."""
+
+    @property
+    def counts(self) -> Counts: ...

@@ -1,24 +1,36 @@
 """Opening a model file, and running its network."""
 
 import os
-from collections.abc import Callable
-from functools import lru_cache
+from contextlib import suppress
+from functools import cached_property, lru_cache
 from importlib import import_module
 from pathlib import Path
-
-import numpy as np
-import onnxruntime
+from typing import TYPE_CHECKING, Any
 
 from ..arrays import Array, Floats
 from ..errors import FastharError, MissingFileError
-from .metadata import KEY, SEAL_KEY, UNKNOWN, Metadata, is_intact
-from .timeline import JOINER, Prediction
+from ..kernels import backend
+from . import onnx_file
+from .compiled.compact import Unsuited, check_pipeline, find_network
+from .compiled.layout import Layout, Network, lay_out
+from .metadata import KEY, SEAL_KEY, Metadata, is_intact
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    import onnxruntime
+
+    from .compiled import _engine
+    from .engine import Engine
 
 SHIPPED = Path(import_module("fasthar.models").__path__[0])
 ModelName = str | os.PathLike[str] | None
+NOT_ONNX = "the model is damaged, or is not an ONNX file"
 
 
-def open_session(content: bytes, threads: int = 1) -> onnxruntime.InferenceSession:
+def open_session(content: bytes, threads: int = 1) -> "onnxruntime.InferenceSession":
+    import onnxruntime
+
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads, options.inter_op_num_threads = threads, 1
     options.log_severity_level = 4  # failures arrive as exceptions
@@ -29,68 +41,94 @@ def open_session(content: bytes, threads: int = 1) -> onnxruntime.InferenceSessi
     )
 
 
+def _metadata(content: bytes) -> Metadata:
+    try:
+        entries = onnx_file.read_metadata(content)
+    except ValueError as error:
+        raise FastharError(NOT_ONNX) from error
+    if KEY not in entries:
+        raise FastharError(
+            "the model has no fasthar metadata: it is damaged, or not from `fasthar train`"
+        )
+    metadata = Metadata.from_json(entries[KEY])
+    if SEAL_KEY in entries and not is_intact(content):
+        raise FastharError(
+            "the model is damaged: its checksum does not match "
+            f"(after editing a model on purpose, delete its {SEAL_KEY} entry)"
+        )
+    return metadata
+
+
 class Model:
-    """A network in ONNX Runtime, with its metadata. One instance may serve many threads."""
+    """A model file, and the engine that suits it. One instance may serve many threads."""
 
     def __init__(self, content: bytes, threads: int = 1) -> None:
+        self.content, self._threads = content, threads
+        self.metadata = _metadata(content)
+        self.compiled = self._compile()
+        if not (self.compiled and self.compiled.layout.network.is_int8):
+            _ = self.session  # so that a bad network is refused now
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return opened, (self.content, self._threads)
+
+    def layout(self) -> Layout:
+        """The whole model as the C engine reads it; or `Unsuited`, with the reason."""
+        check_pipeline(self.metadata)
         try:
-            self.session = open_session(content, threads)
-            entries = self.session.get_modelmeta().custom_metadata_map
+            graph = onnx_file.read_graph(self.content)
+        except ValueError as error:
+            raise FastharError(f"the model is damaged: {error}") from error
+        return lay_out(self.metadata, find_network(graph, self.metadata))
+
+    def _compile(self) -> "_engine.Model | None":
+        try:
+            check_pipeline(self.metadata)
+        except Unsuited:
+            return None
+        try:
+            layout = self.layout()
+        except Unsuited:
+            layout = lay_out(self.metadata, Network())
+        if backend() == "cython":
+            with suppress(ImportError):
+                from .compiled.engine import compile_model
+
+                return compile_model(layout)
+        return None
+
+    def new_engine(
+        self, patience: float = 0.0, pool: "Executor | None" = None, workers: int = 0
+    ) -> "Engine":
+        """`patience` is as for `Stream`. The engine may use `workers` threads of a `pool`."""
+        if self.metadata.minutes:
+            raise FastharError("this model takes a file of ExtraSensory features, not raw motion")
+        if self.compiled:
+            from .compiled.engine import CompiledEngine
+
+            return CompiledEngine(self, patience, pool, workers)
+        from .reference import ReferenceEngine
+
+        return ReferenceEngine(self, patience)
+
+    @cached_property
+    def session(self) -> "onnxruntime.InferenceSession":
+        try:
+            session = open_session(self.content, self._threads)
+        except ImportError:
+            raise
         except Exception as error:  # ONNX Runtime's errors share no base class
-            raise FastharError("the model is damaged, or is not an ONNX file") from error
-        if KEY not in entries:
-            raise FastharError(
-                "the model has no fasthar metadata: it is damaged, or not from `fasthar train`"
-            )
-        self.metadata = Metadata.from_json(entries[KEY])
-        if SEAL_KEY in entries and not is_intact(content):
-            raise FastharError(
-                "the model is damaged: its checksum does not match "
-                f"(after editing a model on purpose, delete its {SEAL_KEY} entry)"
-            )
-        takes = {entry.name: tuple(entry.shape[1:]) for entry in self.session.get_inputs()}
-        output = self.session.get_outputs()[0]
-        gives = list(output.shape[1:])
-        if takes != self.metadata.shapes() or gives != [len(self.metadata.classes)]:
+            raise FastharError(NOT_ONNX) from error
+        takes = {entry.name: tuple(entry.shape[1:]) for entry in session.get_inputs()}
+        output = session.get_outputs()[0]
+        if takes != self.metadata.shapes() or output.shape[1:] != [len(self.metadata.classes)]:
             raise FastharError("the model is damaged: its network does not fit its metadata")
         self._outputs = [output.name]
+        return session
 
     def run(self, inputs: dict[str, Array]) -> Floats:
-        """(w, classes) probabilities."""
+        """(w, classes) probabilities, from ONNX Runtime."""
         return self.session.run(self._outputs, inputs)[0]
-
-    def bound(self, inputs: dict[str, Array]) -> Callable[[], Floats]:
-        """A quicker `run`, on what those arrays hold when it is called. It reuses its result."""
-        binding = self.session.io_binding()
-        result = np.empty(
-            (len(next(iter(inputs.values()))), len(self.metadata.classes)), np.float32
-        )
-        for name, array in inputs.items():
-            binding.bind_cpu_input(name, array)
-        binding.bind_output(
-            self._outputs[0], "cpu", 0, np.float32, result.shape, result.ctypes.data
-        )
-
-        def run() -> Floats:
-            self.session.run_with_iobinding(binding)
-            return result
-
-        return run
-
-    def predict(self, start: float, end: float, probabilities: list[float]) -> Prediction:
-        classes, decision = self.metadata.classes, self.metadata.decision
-        confidence = min(max(probabilities), 1.0)
-        if self.metadata.multi_label:
-            held = {
-                c: p for c, p in zip(classes, probabilities, strict=True) if p >= decision.threshold
-            }
-            activity = JOINER.join(held) or UNKNOWN
-            confidence = sum(held.values()) / len(held) if held else confidence
-        elif confidence >= decision.min_confidence:
-            activity = classes[probabilities.index(max(probabilities))]
-        else:
-            activity = UNKNOWN
-        return Prediction(start, end, activity, confidence, tuple(probabilities))
 
 
 def shipped_names() -> list[str]:
@@ -115,17 +153,19 @@ def locate(model: ModelName) -> Path:
     )
 
 
-@lru_cache(maxsize=8)
+_cached = lru_cache(maxsize=8)(Model)
+
+
 def opened(content: bytes, threads: int = 1) -> Model:
-    """Sessions are shared between all who open the same bytes."""
-    return Model(content, threads)
+    """Models are shared between all who open the same bytes."""
+    return _cached(content, threads)
 
 
 def load(model: ModelName = None, threads: int = 1) -> Model:
     """A model by shipped name or path."""
     path = locate(model)
     try:
-        return opened(path.read_bytes(), threads) if threads > 1 else opened(path.read_bytes())
+        return opened(path.read_bytes(), threads)
     except OSError as error:
         raise FastharError(f"{path}: cannot be read: {error.strerror}") from error
     except FastharError as error:

@@ -3,12 +3,15 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, repeat
 from typing import Any
 
 from ..text import clock, printable, table
-from .timeline import Prediction, Timeline
+from .predictions import Prediction
+from .timeline import Timeline, as_arrays
 
+BLOCK = 4096  # rows
 COLUMNS = ("start", "end", "activity", "confidence")
 ENDINGS = {"table": ".txt", "csv": ".csv", "json": ".json", "parquet": ".parquet"}
 
@@ -18,8 +21,14 @@ def row(prediction: Prediction) -> tuple[float, float, str, float]:
     return start, end, prediction.activity, round(prediction.confidence, 4)
 
 
-def _rows(timeline: Timeline, windows: bool) -> list[tuple[float, float, str, float]]:
-    return [row(one) for one in (timeline.windows if windows else timeline.bouts)]
+def _rows(timeline: Timeline, windows: bool) -> Iterator[tuple[float, float, str, float]]:
+    """As `row`, a block at a time."""
+    found = as_arrays(timeline, windows)
+    columns = found.start, found.end, found.labels, found.confidence
+    for i in range(0, len(found), BLOCK):
+        start, end, names, sure = (column[i : i + BLOCK].tolist() for column in columns)
+        start, end = (map(round, times, repeat(3)) for times in (start, end))
+        yield from zip(start, end, names, map(round, sure, repeat(4)), strict=True)
 
 
 def _inert(cell: Any) -> Any:
@@ -32,7 +41,9 @@ def _inert(cell: Any) -> Any:
 
 def to_csv(header: Sequence[str], lines: Iterable[Sequence[Any]]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_inert, line) for line in [header, *lines])
+    csv.writer(text, lineterminator="\n").writerows(
+        map(_inert, line) for line in chain([header], lines)
+    )
     return text.getvalue()
 
 
@@ -54,7 +65,8 @@ def _as_table(timeline: Timeline, windows: bool) -> str:
     lines = [
         (clock(a), clock(b), name, f"{sure:.2f}") for a, b, name, sure in _rows(timeline, windows)
     ]
-    whole = sum(bout.end - bout.start for bout in timeline.bouts)
+    bouts = as_arrays(timeline, windows=False)
+    whole = (bouts.end - bouts.start).sum()
     shares = [
         (name, clock(spent), f"{spent / whole:.0%}") for name, spent in timeline.totals.items()
     ]
@@ -68,7 +80,7 @@ def as_text(timelines: Sequence[Timeline], format: str, windows: bool, several: 
         documents = [_as_dict(timeline, windows) for timeline in timelines]
         return json.dumps(documents if several else documents[0], indent=2) + "\n"
     if format == "csv":
-        lines = [(one.source,) * several + r for one in timelines for r in _rows(one, windows)]
+        lines = ((one.source,) * several + r for one in timelines for r in _rows(one, windows))
         return to_csv(("file",) * several + COLUMNS, lines)
     return "\n".join(
         f"{printable(t.source)}\n" * several + _as_table(t, windows) for t in timelines

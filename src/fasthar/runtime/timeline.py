@@ -1,45 +1,44 @@
-"""Predictions, and their merging into bouts."""
+"""The result of classifying a recording."""
 
-from collections import defaultdict
-from dataclasses import dataclass, field
+from collections import Counter
+from copy import copy
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..errors import require
+from .metadata import Metadata
+from .predictions import JOINER, Prediction, Predictions
 
 if TYPE_CHECKING:
     import pandas
     import polars
 
-JOINER = ";"  # between the labels of a model that gives several at once
 
+class _ListOnUse:
+    """A field that is given a list or arrays, and gives a list."""
 
-@dataclass(slots=True)
-class Prediction:
-    """One activity over a stretch of time: a window, or a bout.
+    def __get__(self, timeline: "Timeline | None", owner: type) -> list[Prediction]:
+        if timeline is None:
+            raise AttributeError("windows")  # which tells `dataclass` that there is no default
+        held = vars(timeline)
+        if isinstance(held["windows"], Predictions):
+            held["windows"] = held["windows"].to_list()
+        return held["windows"]
 
-    Attributes:
-        start, end: Seconds from the first accelerometer sample.
-        activity: One of the model's classes, or "unknown". Where several can hold at once, those
-            that do, joined by semicolons.
-        confidence: The probability of the likeliest class, or the mean of those that hold.
-        probabilities: That of every class, in the order of the timeline's or stream's `classes`.
-    """
-
-    start: float
-    end: float
-    activity: str
-    confidence: float
-    probabilities: tuple[float, ...] = field(default=(), repr=False)
+    def __set__(self, timeline: "Timeline", windows: list[Prediction] | Predictions) -> None:
+        vars(timeline)["windows"] = windows
 
 
 @dataclass(frozen=True)
 class Timeline:
     """The result of classifying a recording.
+
+    It is held as arrays. The lists `windows` and `bouts` are made on first use, and take ten times
+    the memory; `totals` and the frames do not need them.
 
     Attributes:
         windows: One prediction for each window, in order. Neighbours overlap.
@@ -50,7 +49,7 @@ class Timeline:
         multi_label: Whether several classes can hold at once.
     """
 
-    windows: list[Prediction]
+    windows: _ListOnUse = _ListOnUse()
     classes: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     source: str = "recording"
@@ -61,44 +60,33 @@ class Timeline:
 
     def __repr__(self) -> str:
         totals = ", ".join(f"{name} {seconds:.1f} s" for name, seconds in self.totals.items())
-        return f"Timeline({self.source!r}, {len(self.windows)} windows: {totals})"
+        return f"Timeline({self.source!r}, {len(vars(self)['windows'])} windows: {totals})"
 
     @cached_property
     def bouts(self) -> list[Prediction]:
         """Runs of one activity, with their mean confidence. A gap always ends a bout; otherwise
         neighbours meet in the middle of their windows' overlap."""
-        windows = self.windows
-        if not windows:
-            return []
-        changes = [
-            i
-            for i, (before, window) in enumerate(pairwise(windows), 1)
-            if window.activity != before.activity or i in self._run_starts
-        ]
-        bouts: list[Prediction] = []
-        for first, after in pairwise([0, *changes, len(windows)]):
-            run = windows[first:after]
-            start = run[0].start
-            if bouts and bouts[-1].end > start:
-                bouts[-1].end = start = (bouts[-1].end + start) / 2
-            confidence = sum(window.confidence for window in run) / len(run)
-            mean = np.mean([window.probabilities for window in run], axis=0).tolist()
-            bouts.append(Prediction(start, run[-1].end, run[0].activity, confidence, tuple(mean)))
-        return bouts
+        return as_arrays(self, windows=False).to_list()
 
     @property
     def totals(self) -> dict[str, float]:
         """Seconds spent in each activity, the main one first."""
-        seconds: defaultdict[str, float] = defaultdict(float)
-        for bout in self.bouts:
-            for label in bout.activity.split(JOINER) if self.multi_label else [bout.activity]:
-                seconds[label] += bout.end - bout.start
-        return dict(sorted(seconds.items(), key=lambda item: -item[1]))
+        bouts, seconds = as_arrays(self, windows=False), Counter[str]()
+        spent = np.bincount(bouts.activity, bouts.end - bouts.start).tolist()
+        for code in dict.fromkeys(bouts.activity.tolist()):
+            name = bouts.names[code]
+            for label in name.split(JOINER) if self.multi_label else [name]:
+                seconds[label] += spent[code]
+        return dict(seconds.most_common())
 
     def _columns(self, windows: bool) -> dict[str, Any]:
-        listed = self.windows if windows else self.bouts
-        names = ("start", "end", "activity", "confidence")
-        columns: dict[str, Any] = {name: [getattr(one, name) for one in listed] for name in names}
+        rows = as_arrays(self, windows)
+        columns: dict[str, Any] = {
+            "start": rows.start.copy(),
+            "end": rows.end.copy(),
+            "activity": rows.labels.tolist(),
+            "confidence": rows.confidence.astype(float),
+        }
         if self.started:
             breaks, hidden = np.reshape(self._pauses, (-1, 2)).T
             skipped = np.cumsum([0, *hidden])[breaks.searchsorted(columns["start"], "right")]
@@ -129,3 +117,29 @@ class Timeline:
 
         frame = pandas.DataFrame(self._columns(windows))
         return frame.assign(**{c: frame[c].dt.tz_localize("UTC") for c in self._zoned_columns()})
+
+
+def timeline_of(windows: Predictions, about: Metadata, **fields: Any) -> Timeline:
+    run_starts = frozenset(np.flatnonzero(windows.follows_gap).tolist())
+    return Timeline(
+        windows, about.classes, multi_label=about.multi_label, _run_starts=run_starts, **fields
+    )
+
+
+def as_arrays(timeline: Timeline, windows: bool) -> Predictions:
+    """The windows or the bouts. A list that has been made may have been edited, so it decides."""
+    held = vars(timeline)
+    if not windows and "bouts" in held:
+        return Predictions.from_list(held["bouts"], np.zeros(len(held["bouts"]), bool))
+    rows = held["windows"]
+    if not isinstance(rows, Predictions):
+        follows_gap = np.isin(np.arange(len(rows)), list(timeline._run_starts))
+        rows = Predictions.from_list(rows, follows_gap)
+    return rows if windows else rows.bouts()
+
+
+def renamed(timeline: Timeline, source: str) -> Timeline:
+    """As `dataclasses.replace`, which would make the list of windows."""
+    result = copy(timeline)
+    vars(result)["source"] = source
+    return result

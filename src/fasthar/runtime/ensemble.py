@@ -3,11 +3,11 @@
 from collections import defaultdict, deque
 from collections.abc import Sequence
 
-from ..arrays import Floats, Seconds
+from ..arrays import Array, Floats
 from ..errors import FastharError
-from ..recording import Samples
-from .engine import Engine
-from .timeline import Prediction
+from .counts import Counts
+from .model import Model
+from .predictions import Prediction
 
 WAIT = 16  # predictions that are held for a model which has given none, as when it lacks a sensor
 
@@ -30,34 +30,46 @@ def vote(ballots: Sequence[Prediction]) -> Prediction:
     )
 
 
-class Committee:
-    """Stands in for one `Engine`."""
+class Ensemble:
+    """Stands in for one `Engine` in a stream."""
 
-    def __init__(self, engines: Sequence[Engine]) -> None:
-        abouts = [engine.metadata for engine in engines]
+    def __init__(self, models: Sequence[Model], patience: float) -> None:
+        abouts = [model.metadata for model in models]
         terms = {(a.classes, a.pipeline.seconds, a.pipeline.hop / a.pipeline.rate) for a in abouts}
         if len(terms) != 1:
             raise FastharError(
                 "a vote needs at least one model, and all with the same classes, window and hop"
             )
-        self._queues = {engine: deque[Prediction]() for engine in engines}
+        self._engines = [model.new_engine(patience) for model in models]
+        self._queues = [deque[Prediction]() for _ in models]
+        self._decided: list[Prediction] = []
 
-    def push(self, samples: Samples) -> list[Prediction]:
-        for engine, queue in self._queues.items():
-            queue.extend(engine.push(samples))
-        return self._count(WAIT)
+    def push(self, time: Array, acc: Floats | None, gyro: Floats | None) -> None:
+        for engine in self._engines:
+            engine.push(time, acc, gyro)
+        self._count(WAIT)
 
-    def push_steady(self, time: Seconds, acc: Floats, gyro: Floats | None) -> None:
-        """The members may not all be able to take the short way, so none does."""
+    def close(self) -> None:
+        for engine in self._engines:
+            engine.close()
+        self._count(0)
 
-    def close(self) -> list[Prediction]:
-        for engine, queue in self._queues.items():
-            queue.extend(engine.close())
-        return self._count(0)
+    def predictions(self) -> list[Prediction]:
+        decided, self._decided = self._decided, []
+        return decided
 
-    def _count(self, wait: int) -> list[Prediction]:
-        queues, decided = self._queues.values(), []
+    @property
+    def irregular(self) -> int:
+        return self._engines[0].irregular
+
+    @property
+    def counts(self) -> Counts:
+        return self._engines[0].counts
+
+    def _count(self, wait: int) -> None:
+        queues, decided = self._queues, self._decided
+        for engine, queue in zip(self._engines, queues, strict=True):
+            queue.extend(engine.predictions())
         while all(queues) or max(map(len, queues)) > wait:
             start = min(queue[0].start for queue in queues if queue) + 1e-6
             decided.append(vote([q.popleft() for q in queues if q and q[0].start < start]))
-        return decided

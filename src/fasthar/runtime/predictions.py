@@ -1,0 +1,113 @@
+"""Predictions, as one object each and as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..arrays import Array, Seconds
+from .metadata import UNKNOWN, Metadata
+
+JOINER = ";"  # between the labels of a model that gives several at once
+
+
+@dataclass(slots=True)
+class Prediction:
+    """One activity over a stretch of time: a window, or a bout.
+
+    Attributes:
+        start, end: Seconds from the first accelerometer sample.
+        activity: One of the model's classes, or "unknown". Where several can hold at once, those
+            that do, joined by semicolons.
+        confidence: The probability of the likeliest class, or the mean of those that hold.
+        probabilities: That of every class, in the order of the timeline's or stream's `classes`.
+    """
+
+    start: float
+    end: float
+    activity: str
+    confidence: float
+    probabilities: tuple[float, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Predictions:
+    """Many predictions in order, with one row of each array for each."""
+
+    names: tuple[str, ...]  # of the activities
+    start: Seconds
+    extent: Seconds | float  # the ends; or, to save their memory, the duration that all share
+    activity: Array  # indices of names
+    confidence: Array
+    probabilities: Array  # (n, classes)
+    follows_gap: Array  # whether no window comes directly before
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    @property
+    def end(self) -> Seconds:
+        return self.extent if isinstance(self.extent, np.ndarray) else self.start + self.extent
+
+    @property
+    def labels(self) -> Array:
+        """The activities' names, as an array of references to them."""
+        return np.array(self.names, object)[self.activity]
+
+    def to_list(self) -> list[Prediction]:
+        columns = self.start, self.end, self.labels, self.confidence
+        shares = map(tuple, self.probabilities.tolist())
+        return list(map(Prediction, *(column.tolist() for column in columns), shares))
+
+    @classmethod
+    def from_list(cls, listed: Sequence[Prediction], follows_gap: Array) -> "Predictions":
+        names: dict[str, int] = {}
+        activity = np.array([names.setdefault(one.activity, len(names)) for one in listed], int)
+        start, end, confidence = (
+            np.array([getattr(one, key) for one in listed], float)
+            for key in ("start", "end", "confidence")
+        )
+        rows = [one.probabilities for one in listed]
+        is_regular = len(set(map(len, rows))) == 1
+        shares = np.array(rows, float) if is_regular else np.empty((len(listed), 0))
+        return cls(tuple(names), start, end, activity, confidence, shares, follows_gap)
+
+    @classmethod
+    def decide(
+        cls, about: Metadata, start: Seconds, seconds: float, shares: Array, follows_gap: Array
+    ) -> "Predictions":
+        """The activities of windows, from their (n, classes) probabilities."""
+        shares = shares.astype(np.float32)
+        confidence = np.minimum(shares.max(axis=1), 1)
+        if about.multi_label:
+            held = shares >= np.float64(about.decision.threshold)
+            sets, activity = np.unique(held, axis=0, return_inverse=True)
+            names = tuple(JOINER.join(np.compress(one, about.classes)) or UNKNOWN for one in sets)
+            mean = (shares * held).sum(axis=1) / np.maximum(held.sum(axis=1), 1)
+            confidence = np.where(held.any(axis=1), mean, confidence)
+        else:
+            names = (*about.classes, UNKNOWN)
+            is_sure = confidence >= np.float32(about.decision.min_confidence)
+            activity = np.where(is_sure, shares.argmax(axis=1), names.index(UNKNOWN))
+        codes = activity.ravel().astype(np.int32)
+        return cls(names, start, seconds, codes, confidence, shares, follows_gap)
+
+    def bouts(self) -> "Predictions":
+        """Runs of one activity. A gap ends one; otherwise they meet in mid-overlap."""
+        if not len(self):
+            return self
+        changes = (self.activity[1:] != self.activity[:-1]) | self.follows_gap[1:]
+        first = np.flatnonzero(np.append(True, changes))
+        sizes = np.diff(first, append=len(self))
+        start, end = self.start[first], self.end[first + sizes - 1]
+        overlap = np.flatnonzero(end[:-1] > start[1:])
+        start[overlap + 1] = end[overlap] = (end[overlap] + start[overlap + 1]) / 2
+        return replace(
+            self,
+            start=start,
+            extent=end,
+            activity=self.activity[first],
+            confidence=np.add.reduceat(self.confidence, first, dtype=float) / sizes,
+            probabilities=np.add.reduceat(self.probabilities, first, dtype=float) / sizes[:, None],
+            follows_gap=self.follows_gap[first],
+        )
