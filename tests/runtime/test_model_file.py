@@ -1,23 +1,12 @@
-import json
-
-import onnx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from model_files import edited
 
 from fasthar import FastharError, Stream
 from fasthar.runtime.model import Model, locate
 
 CONTENT = locate("default").read_bytes()
-
-
-def edited(change):
-    """The default model with its metadata changed, and no checksum."""
-    graph = onnx.load_from_string(CONTENT)
-    table = json.loads(graph.metadata_props[0].value)
-    change(table)
-    onnx.helper.set_model_props(graph, {"fasthar": json.dumps(table)})
-    return graph.SerializeToString()
 
 
 @given(st.integers(0, len(CONTENT) - 40), st.integers(0, 7))
