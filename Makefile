@@ -1,9 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-BUILD_INPUTS = pyproject.toml setup.py $(wildcard kernels/*.h kernels/*/*)
+BUILD_INPUTS = pyproject.toml setup.py $(shell find kernels -type f)
 
-.PHONY: packages results sanitize aarch64 demo test lint bench performance clean
+.PHONY: bounds fuzz packages results sanitize aarch64 demo test lint bench performance clean
 
 demo: $(VENV)/.core
 	@mkdir -p build && rm -f build/simulated.csv
@@ -37,6 +37,17 @@ sanitize: $(VENV)/.dev
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 		$(BIN)/pytest tests/kernels -q --capture=sys -k "cython and not backends"
 
+# The scan of plain decimals, on generated and mangled tables, under the sanitisers.
+CASES ?= 200000
+fuzz:
+	@mkdir -p build
+	$(CC) -O1 -g $(SANITIZE) -Ikernels/scan tests/readers/fuzz_scan.c kernels/scan/scan.c -lm -o build/fuzz_scan
+	build/fuzz_scan $(CASES)
+
+# The core's tests, on the oldest versions that pyproject.toml allows.
+bounds: $(VENV)/.dev
+	$(BIN)/python tests/packaging/lower_bounds.py
+
 # Checks that the native module builds for 64-bit ARM.
 ARM_CC ?= aarch64-linux-gnu-gcc
 aarch64: $(VENV)/.dev
@@ -54,7 +65,8 @@ results: $(VENV)/.dev
 	$(BIN)/python -m experiments $(ROWS)
 
 clean:
-	rm -rf build dist $(VENV) src/*.egg-info src/fasthar/kernels/*.so
+	rm -rf build dist $(VENV) src/*.egg-info
+	find src -name '*.so' -delete
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -41,9 +41,5 @@ def extension(name: str, binding: str, folders: list[str]) -> Extension:
 
 setup(
     packages=[*find_packages("src"), "fasthar.models"],
-    ext_modules=[
-        extension(name, *parts)
-        for name, parts in MODULES.items()
-        if glob(f"kernels/bindings/{parts[0]}.pyx")
-    ],
+    ext_modules=[extension(name, *parts) for name, parts in MODULES.items()],
 )

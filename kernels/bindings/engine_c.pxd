@@ -19,7 +19,8 @@ cdef extern from "engine.h" nogil:
     ctypedef struct Network:
         int convolutions, layers, input_zero_point
         const Layer *layer
-        float input_scale, output_scale, temperature
+        const float *gain
+        float knee, input_scale, output_scale, temperature
 
     ctypedef struct Decoding:
         int lag, states

@@ -58,6 +58,7 @@ cdef class Model:
             names=<const char **><char *>self.names,
             network=Network(
                 convolutions=network.convolutions, layers=len(network.layer), layer=layers,
+                gain=<float *>data(network.gain), knee=network.knee,
                 input_scale=network.input_scale, output_scale=network.output_scale,
                 input_zero_point=network.input_zero_point, temperature=network.temperature,
             ),

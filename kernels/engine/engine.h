@@ -15,6 +15,7 @@ typedef struct {
     void (*blend)(const float *values, ptrdiff_t rows, ptrdiff_t channels, const Located *located,
                   ptrdiff_t count, float *out, ptrdiff_t stride);
     int (*prepare)(float *window, ptrdiff_t length, int gravity_free, float *out);
+    void (*compand)(const Network *network, float *window, ptrdiff_t length);
     void (*quantize)(const Network *network, const float *window, ptrdiff_t length, uint8_t *out);
     void (*convolve)(const Layer *layer, const uint8_t *in, uint8_t *out);
     void (*pool)(const Layer *layer, float scale, const uint8_t *in, float *out);
@@ -146,8 +147,8 @@ void fasthar_close(Fasthar *engine);
 
 /* network.c. `scratch` starts with a raw window; the results are somewhere in it. */
 size_t fasthar_scratch_size(const FastharModel *model);
-const float *fasthar_prepare(const FastharModel *model, const Loops *loops, void *scratch,
-                             int *has_gravity);
+float *fasthar_prepare(const FastharModel *model, const Loops *loops, void *scratch,
+                       int *has_gravity);
 const float *fasthar_score(const FastharModel *model, const Loops *loops, void *scratch);
 
 /* decoder.c */

@@ -33,6 +33,10 @@ typedef struct {
 typedef struct {
     int convolutions, layers; /* none, for a network that the caller runs */
     const Layer *layer;
+    /* If there is a gain for each channel, an input x is first multiplied by it, and then becomes
+       x / sqrt(|x| + knee). That lets one byte hold both a vehicle's hum and a run. */
+    const float *gain;
+    float knee;
     float input_scale, output_scale; /* of the bytes that int8 convolutions take and give */
     int input_zero_point;
     float temperature;

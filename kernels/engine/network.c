@@ -34,8 +34,8 @@ size_t fasthar_scratch_size(const FastharModel *model) {
     return greater(2 * half_size(model), sizeof(Located));
 }
 
-const float *fasthar_prepare(const FastharModel *model, const Loops *loops, void *scratch,
-                             int *has_gravity) {
+float *fasthar_prepare(const FastharModel *model, const Loops *loops, void *scratch,
+                       int *has_gravity) {
     float *out = (float *)((uint8_t *)scratch + half_size(model));
     *has_gravity = loops->prepare(scratch, model->length, model->gravity_free, out);
     return out;
@@ -89,7 +89,8 @@ const float *fasthar_score(const FastharModel *model, const Loops *loops, void *
     const Network *network = &model->network;
     const Layer *layer = network->layer, *last = layer + network->convolutions - 1;
     int has_gravity;
-    const float *window = fasthar_prepare(model, loops, scratch, &has_gravity);
+    float *window = fasthar_prepare(model, loops, scratch, &has_gravity);
+    if (network->gain) loops->compand(network, window, model->length);
     uint8_t *in = scratch, *out = (uint8_t *)window;
 
     uint8_t *first = pad(layer, model->length, network->input_zero_point, in);

@@ -33,7 +33,13 @@ def edited(change, content=None):
 
 
 def compact(
-    layers=((8, 5, 2), (12, 3, 2)), int8=True, largest=64, seed=0, decision=None, **pipeline
+    layers=((8, 5, 2), (12, 3, 2)),
+    int8=True,
+    largest=64,
+    seed=0,
+    decision=None,
+    compand=False,
+    **pipeline,
 ):
     """A graph with random weights, and three classes. A layer is its width, kernel and stride."""
     rng = np.random.default_rng(seed)
@@ -49,6 +55,9 @@ def compact(
         return nodes[-1].output[0]
 
     x, inputs = node("Unsqueeze", "windows", constant([2], "i8")), 6
+    if compand:
+        x = node("Mul", x, constant(rng.uniform(1, 2, (1, 6, 1, 1)), "f4"))
+        x = node("Div", x, node("Sqrt", node("Add", node("Abs", x), constant(0.01, "f4"))))
     taken = constant(0.1, "f4"), constant(rng.integers(100, 150), "u1")
     x = node("QuantizeLinear", x, *taken) if int8 else x
     for width, kernel, stride in layers:

@@ -56,7 +56,9 @@ def test_a_convolution_gives_the_exact_integers(isa, shape, inputs, length, larg
 @each_set
 @given(st.lists(layers, min_size=1, max_size=4), st.integers(9, 150), st.booleans(), st.booleans())
 def test_any_compact_network_agrees_with_onnx_runtime(isa, shape, length, int8, gravity_free):
-    graph = compact(shape, int8, length=length, hop=5, gravity_free=gravity_free)
+    graph = compact(
+        shape, int8, length=length, hop=5, gravity_free=gravity_free, compand=length % 2
+    )
     model, raw = Model(graph.SerializeToString()), raw_windows(length)
     compiled = native.Model(model.layout(), isa)
     assert compiled.layout.network.is_int8 == int8

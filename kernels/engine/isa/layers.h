@@ -1,5 +1,15 @@
 /* The layers on either side of the int8 convolutions. */
 
+static void compand(const Network *network, float *window, ptrdiff_t length) {
+    for (int c = 0; c < CHANNELS; c++, window += length) {
+        const float gain = network->gain[c], knee = network->knee;
+        EACH_VECTOR(length,
+            const floats x = load(window + i, live, ZERO) * gain;
+            store(window + i, live, x / root(absolute(x) + knee));
+        );
+    }
+}
+
 /* ONNX's QuantizeLinear, from (CHANNELS, length) floats to (length, CHANNELS) bytes. */
 static void quantize_window(const Network *network, const float *window, ptrdiff_t length,
                             uint8_t *out) {

@@ -19,6 +19,7 @@ static const Loops LOOPS = {
     .locate = locate,
     .blend = blend_planar,
     .prepare = prepare,
+    .compand = compand,
     .quantize = quantize_window,
     .convolve = convolve,
     .pool = pool,

@@ -98,7 +98,8 @@ class Gridder:
         kept = int(track.time.searchsorted(time[0], "right"))
         was_in_use = kept < len(track) and self._last is not None and track.time[kept] <= self._last
         track.truncate(0 if was_in_use else kept)
-        track.forget(time.item(0) - HOLD - self.pipeline.seconds)
+        if track:
+            track.forget(track.time.item(-1) - HOLD - self.pipeline.seconds)
         track.extend(time, values)
 
     def _end_segment(self) -> Iterator[Rows | None]:

@@ -92,6 +92,19 @@ class _Chain:
         return found
 
 
+def _compander(chain: _Chain) -> dict[str, Any]:
+    if not chain.find("Mul"):
+        return {}
+    gain = chain.constant(chain.follow("Mul", 2).inputs[1], "f4")
+    scaled = chain.value
+    chain.follow("Abs", 1)
+    knee = float(chain.scalar(chain.follow("Add", 2).inputs[1], "f4"))
+    root, chain.value = chain.follow("Sqrt", 1).outputs[0], scaled
+    _expect(chain.follow("Div", 2).inputs[1] == root)
+    _expect(gain.shape == (1, CHANNELS, 1, 1) and knee > 0)
+    return {"gain": gain.ravel().copy(), "knee": knee}
+
+
 def _geometry(node: Node, weights: Array, inputs: int, length: int) -> Layer:
     _expect(weights.ndim == 4 and weights.shape[2] == 1)
     outputs, takes, _, kernel = weights.shape
@@ -194,6 +207,7 @@ def find_network(graph: Graph, about: Metadata) -> Network:
     _expect(chain.scalar(chain.follow("Unsqueeze", 2).inputs[1], "i8") == 2)
     shapes = {"windows": (CHANNELS, length), **({"has_gravity": (1,)} if has_flag else {})}
     _sound(graph.inputs == shapes, "its network does not fit its metadata")
+    compander = _compander(chain)
     read = _int8_convolutions if chain.find("QuantizeLinear") else _float_convolutions
     network = read(chain, length)
     _expect(network.layer)
@@ -206,4 +220,4 @@ def find_network(graph: Graph, about: Metadata) -> Network:
     chain.follow("Softmax", 1, axis=(1, None))
     _expect(not chain.nodes and graph.outputs == [chain.value] and temperature > 0)
     _sound(layers[-1].outputs == len(about.classes), "its network does not fit its metadata")
-    return network._replace(layer=tuple(layers), temperature=float(temperature))
+    return network._replace(layer=tuple(layers), temperature=float(temperature), **compander)

@@ -55,6 +55,8 @@ class Network(NamedTuple):
     output_scale: float = 1.0
     input_zero_point: int = 0
     temperature: float = 1.0
+    gain: Array | None = None
+    knee: float = 0.0
 
     @property
     def is_int8(self) -> bool:
