@@ -103,6 +103,7 @@ class Model:
         """`patience` is as for `Stream`. The engine may use `workers` threads of a `pool`."""
         if self.metadata.minutes:
             raise FastharError("this model takes a file of ExtraSensory features, not raw motion")
+        self.metadata.pipeline.require_sensors()
         if self.compiled:
             from .compiled.engine import CompiledEngine
 
