@@ -1,0 +1,1 @@
+"""How loggers spell sensors, units and dates. Every stage uses these."""
