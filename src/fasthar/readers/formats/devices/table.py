@@ -1,0 +1,67 @@
+"""What the wearables' decoders share."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from datetime import datetime, tzinfo
+
+import numpy as np
+
+from ....arrays import Array
+from ...containers.members import Member
+from ...notes import Notes
+from ..tables import Block, Facts, Table, Types
+
+PIECE = 1 << 19  # bytes; their samples fit the processor's cache
+SECOND = 10**9
+Columns = list[Array]
+
+
+class DeviceTable(Table):
+    """Stamps in ns of the device's clock, acceleration in g, and perhaps rotation in deg/s."""
+
+    def __init__(
+        self, member: Member, device: str, has_gyro: bool = False, zone: tzinfo | None = None
+    ) -> None:
+        names = ["acc {} (g)", "gyro {} (deg/s)"][: 1 + has_gyro]
+        header = ["time (ns)", *(name.format(axis) for name in names for axis in "xyz")]
+        super().__init__(member.name, member.stem, header)
+        self.facts = Facts(clock_zero=datetime(1970, 1, 1, tzinfo=zone), device=device)
+        self._member = member
+
+    @abstractmethod
+    def _decode(self, notes: Notes) -> Iterator[tuple[Columns, float]]:
+        """Every column, with the share of the file read."""
+
+    def blocks(self, types: Types, notes: Notes) -> Iterator[tuple[Block, float]]:
+        for columns, share in self._decode(notes):
+            yield {i: columns[i].astype(kind, copy=False) for i, kind in types.items()}, share
+
+
+def count_damaged(notes: Notes, number: int) -> None:
+    notes.count("skipped {n} damaged block(s)", number)
+
+
+def paced(starts: Array, counts: Array, step: float, following: int | None) -> Array:
+    """The stamps of blocks of samples, as rows of the longest block's length. Each block runs
+    evenly up to the next, unless that is too far from the usual `step` to be its successor."""
+    paces = np.diff(starts, append=starts[-1] if following is None else following) / counts
+    paces = np.where(np.abs(paces / step - 1) < 0.1, paces, step).astype(np.int64)
+    stamps = np.multiply.outer(paces, np.arange(counts.max()))
+    stamps += starts[:, None]
+    return stamps
+
+
+def flattened(columns: Columns, counts: Array) -> Columns:
+    """From a row for each block to the samples that the blocks hold."""
+    if counts.min() == columns[0].shape[1] == columns[1].shape[1]:
+        return [column.ravel() for column in columns]
+    held = np.arange(counts.max()) < counts[:, None]
+    return [column[:, : held.shape[1]][held] for column in columns]
+
+
+def signed_12_bits(data: Array) -> Array:
+    """Rows of bytes as rows of 12-bit numbers, most significant bit first."""
+    triples = np.pad(data, ((0, 0), (0, -data.shape[1] % 3))).reshape(len(data), -1, 3)
+    first, second, third = np.moveaxis(triples.astype(np.int16), 2, 0)
+    pairs = np.stack([first << 8 | second, second << 12 | third << 4], axis=2)
+    return pairs.reshape(len(data), -1) >> 4
