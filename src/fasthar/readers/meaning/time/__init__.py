@@ -1,0 +1,1 @@
+"""Which column is a sensor's clock, and how its cells become stamps."""
