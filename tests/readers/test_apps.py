@@ -22,11 +22,13 @@ from samples import (
     phyphox,
     sensor_logger,
     text,
+    write,
     zipped,
 )
 
 import fasthar
 from fasthar import FastharError
+from fasthar.readers import read_annotations
 
 EVENTS = """"event","experiment time","system time","system time text"
 "START",0.0E0,1.7E9,"a"
@@ -125,6 +127,23 @@ def test_the_ios_sign_leaves_identical_arrays_and_predictions(read):
     )
     assert_array_equal(ios.acc.values, android.acc.values)
     assert fasthar.classify(ios).windows == fasthar.classify(android).windows
+
+
+def test_annotations_are_on_the_recordings_clock(tmp_path):
+    said = {NANOSECONDS[300]: 'stairs, "up"', NANOSECONDS[0] - 10**9: "gehen 歩く"}
+    rows = [{"time": str(t), "seconds_elapsed": "0", "text": words} for t, words in said.items()]
+    files = sensor_logger({"TotalAcceleration": ACC})
+    assert read_annotations(write(tmp_path / "none", files | {"Annotation.csv": ""})) == []
+    samples = pl.read_csv(files["TotalAcceleration.csv"].encode()).to_dicts()
+    records = [{"sensor": "TotalAcceleration"} | row for row in samples]
+    files["Annotation.csv"] = pl.DataFrame(rows).write_csv()
+    for export in (
+        zipped(files),
+        json.dumps(records + [{"sensor": "Annotation"} | r for r in rows]),
+    ):
+        times, texts = zip(*read_annotations(write(tmp_path, {"export": export})), strict=True)
+        assert times == pytest.approx([-1, 6], abs=1e-5)
+        assert texts == ("gehen 歩く", 'stairs, "up"')
 
 
 def test_gravity_on_other_stamps_is_interpolated(read):

@@ -90,5 +90,15 @@ def test_a_plain_export_imports_nothing_that_it_does_not_use(tmp_path, content):
     command = [sys.executable, "-c", program, write(tmp_path, {"export": content})]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert "fasthar.readers._scan" in loaded
-    unused = ("polars", "numpy.ma", "fastexcel", "irregular", "frames", "documents", "devices")
+    unused = (
+        "polars",
+        "numpy.ma",
+        "fastexcel",
+        "irregular",
+        "frames",
+        "formats.records",
+        "sheets",
+        "devices",
+        "dates",
+    )
     assert not [name for name in loaded if name.endswith(unused)]

@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import ACC, GYRO, TIME, assert_walk, noted, text
@@ -15,6 +15,7 @@ places = st.integers(1, 398)
 
 
 @given(st.lists(places, min_size=1, max_size=20))
+@example([1, 1, 1, 1, 1, 347])
 def test_a_repeated_stamp_keeps_its_first_row(read, rows):
     after = np.add(rows, 1)
     time, acc, gyro = (

@@ -36,8 +36,11 @@ Columns = Annotated[
         "Names, or numbers from 1: time (if any), acc x, y, z, gyro x, y, z (if any).", "LIST"
     ),
 ]
-TimeUnit = Annotated[str | None, _reading("s, ms, us or ns.", "UNIT")]
-AccUnit = Annotated[str | None, _reading("m/s2, g, mg, or the raw counts in 1 g.", "UNIT")]
+TimeUnit = Annotated[str | None, _reading("s, ms, us, ns, min, h, d, or the ticks in 1 s.", "UNIT")]
+AccUnit = Annotated[
+    str | None,
+    _reading("m/s2, g, mg, or the raw counts in 1 g; with an offset, as in 102@512.", "UNIT"),
+]
 GyroUnit = Annotated[str | None, _reading("rad/s, deg/s, or the raw counts in 1 deg/s.", "UNIT")]
 Rate = Annotated[float | None, _reading("Samples per second, in place of any stamps.", "HZ")]
 Sign = Annotated[str | None, _reading("android (face up reads +1 g) or ios (-1 g).", "SIGN")]

@@ -1,4 +1,4 @@
-"""Lines of text, one sample each. The readers settle the columns and units from the first ones."""
+"""Lines of numbers, or of `name: value`. The readers settle the layout from the first ones."""
 
 import io
 import re
@@ -12,15 +12,17 @@ from ..errors import FastharError
 from ..readers import Options, naming_faults
 from ..readers.detect import detect
 from ..readers.formats.frames import as_column
+from ..readers.formats.labelled import RowBuilder
 from ..readers.formats.tables import MISSING
 from ..readers.meaning.choice import Channel, choose
-from ..readers.meaning.inference import FASTEST_TURN
+from ..readers.meaning.rotation import FASTEST_TURN
+from ..readers.notes import Notes
 from . import limits
 from .gravity import GravityAdder
 from .phone import Phone
 
 JUDGED = 200  # samples from which the layout is settled
-HOPELESS = 1000  # lines, within which those must come
+HOPELESS = 2000  # lines, within which those must come
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 SKIPPED = "skipped lines that are not samples"
 
@@ -43,9 +45,12 @@ class Lines:
         self._rest = b""
         self._rows: list[list[str]] = []
         self._channels: dict[str, Channel] = {}
-        self._width = self._count = 0
+        self._width = 0
         self._origin: int | None = None
         self._joined_midway = False
+        self._early: list[str] = []  # the lines that came before the layout was settled
+        self._next_try = JUDGED  # so many of them
+        self._labelled: RowBuilder | None = None
 
     def rejoin(self) -> None:
         """The next bytes may be the end of a line, which would read as other numbers."""
@@ -54,27 +59,44 @@ class Lines:
     def feed(self, data: bytes) -> None:
         *lines, rest = re.split(rb"[\r\n]", self._rest + data)
         self._rest = rest[: limits.LINE_BYTES + 1]
+        texts = []
         for line in lines:
             is_partial, self._joined_midway = self._joined_midway, False
-            cells = _cells(line[: limits.LINE_BYTES].decode("utf-8-sig", "replace"))
+            text = line[: limits.LINE_BYTES].decode("utf-8-sig", "replace")
             if len(line) > limits.LINE_BYTES:
                 self._phone.note(SKIPPED, 1)
-            elif cells and not (is_partial and _is_sample(cells)):
-                self._rows.append(cells)
-        if not self._channels:
-            if len(self._rows) < HOPELESS and sum(map(_is_sample, self._rows)) < JUDGED:
+            elif text.strip() and not (is_partial and re.search(r"\d\W+\d|[:=]", text)):
+                texts.append(text)
+        if self._channels:
+            self._take(texts)
+        else:
+            self._early += texts
+            if not self._settle(final=len(self._early) >= HOPELESS):
                 return
-            self._settle()
         self._push()
 
     def finish(self) -> None:
         self.feed(b"\n")
         if not self._channels:
-            self._settle()
-            self._push()
+            self._settle(final=True)
+        if self._labelled:
+            self._rows += self._labelled.rest()
+        self._push()
         self._adder.push({}, final=True)
 
-    def _settle(self) -> None:
+    def _take(self, texts: list[str]) -> None:
+        self._rows += self._labelled.rows(texts) if self._labelled else map(_cells, texts)
+
+    def _settle(self, final: bool) -> bool:
+        """Unless `final`, it waits for enough samples."""
+        if not final and len(self._early) < self._next_try:
+            return False
+        self._labelled = RowBuilder.of(self._early)
+        self._rows = [self._labelled.header] if self._labelled else []
+        self._take(self._early)
+        if not final and (lacking := JUDGED - sum(map(_is_sample, self._rows))) > 0:
+            self._next_try = len(self._early) + lacking
+            return False
         widths = Counter(len(row) for row in self._rows if _is_sample(row))
         if not widths:
             raise FastharError("no line holds three numbers: send one sample on each line")
@@ -92,7 +114,8 @@ class Lines:
         channels.pop("mag", None)
         if "gravity" in channels:
             channels["linear"] = channels.pop("acc")
-        self._channels = channels
+        self._channels, self._early = channels, []
+        return True
 
     def _push(self) -> None:
         rows = [row for row in self._rows if len(row) == self._width and _is_sample(row)]
@@ -102,13 +125,17 @@ class Lines:
         if not rows:
             return
         samples = {}
-        for kind, (feed, timing, factor, guessed, _) in self._channels.items():
-            if timing.column is None:
-                cells = np.arange(self._count, self._count + len(rows))
-            else:
-                cells = as_column(pl.Series([row[timing.column] for row in rows]), timing.kind)
-            stamps = timing.nanoseconds(cells)
-            values = np.array([[_number(row[i]) * factor for i in feed.columns] for row in rows])
+        stamps_of = {}
+        for kind, (feed, clock, factor, zero, guessed, _) in self._channels.items():
+            if clock not in stamps_of:
+                block = {
+                    i: as_column(pl.Series([row[i] for row in rows]), cells)
+                    for i, cells in clock.types.items()
+                }
+                stamps_of[clock] = clock.stamps(block, len(rows), Notes())
+            stamps = stamps_of[clock]
+            values = np.array([[_number(row[i]) for i in feed.columns] for row in rows])
+            values = (values - zero) * factor
             sound = (stamps != MISSING) & (np.abs(values) < 1e30).all(axis=1)
             if kind == "acc" and not sound.all():
                 self._phone.note(SKIPPED, int((~sound).sum()))
@@ -118,7 +145,6 @@ class Lines:
             if len(stamps):
                 self._origin = stamps.item(0) if self._origin is None else self._origin
                 samples[kind] = (stamps - self._origin) / 1e9, values.astype(np.float32)
-        self._count += len(rows)
         self._adder.push(samples)
 
 

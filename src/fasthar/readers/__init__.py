@@ -12,21 +12,28 @@ from typing import Any
 
 from ..errors import FastharError
 from ..recording import Recording, concatenate
-from .apps.sensor_logger import choose_sensor_logger_sensors
+from .apps.sensor_logger import annotations, choose_sensor_logger_sensors
 from .detect import detect
 from .errors import NoMotionError, damage
 from .meaning.choice import choose
 from .options import Options
 from .repair.assemble import assemble
 
-__all__ = ["NoMotionError", "Options", "choose_sensor_logger_sensors", "read", "read_chunks"]
+__all__ = [
+    "NoMotionError",
+    "Options",
+    "choose_sensor_logger_sensors",
+    "read",
+    "read_annotations",
+    "read_chunks",
+]
 
 
 def read(
     source: Any,
     *,
     columns: str | Sequence[str | int] | None = None,
-    time_unit: str | None = None,
+    time_unit: str | float | None = None,
     acc_unit: str | float | None = None,
     gyro_unit: str | float | None = None,
     rate: float | None = None,
@@ -41,9 +48,10 @@ def read(
             `columns`, or a tuple of arrays (time, acc) or (time, acc, gyro).
         columns: Names, or numbers from 1, of: time, if there is one; the accelerometer's x, y
             and z; and the gyroscope's, if there is one.
-        time_unit: "s", "ms", "us" or "ns".
-        acc_unit: "m/s2", "g", "mg", or the number of raw counts in 1 g.
-        gyro_unit: "rad/s", "deg/s", or the number of raw counts in 1 deg/s.
+        time_unit: "s", "ms", "us", "ns", "min", "h", "d", or the number of ticks in 1 s.
+        acc_unit: "m/s2", "g", "mg", or the number of raw counts in 1 g. Counts with an offset
+            take the value at 0 g too, as in "102@512".
+        gyro_unit: "rad/s", "deg/s", or the number of raw counts in 1 deg/s, likewise.
         rate: Samples per second, in place of any stamps.
         sign: "android" if a phone lying face up reads z = +1 g, or "ios" if it reads -1 g.
         gravity: Whether the acceleration includes gravity.
@@ -67,6 +75,22 @@ def read_chunks(
     with naming_faults(source) as name, ExitStack() as cleanup:
         export = detect(source, options, cleanup)
         yield from assemble(name, export, choose(export, options), progress)
+
+
+def read_annotations(source: Any, **options: Any) -> list[tuple[float, str]]:
+    """What was typed into Sensor Logger while it recorded, in order of time.
+
+    Returns:
+        The time of each, on the clock of `read(source, **options)`, and its text.
+    """
+    checked = Options(**options)
+    with naming_faults(source) as name, ExitStack() as cleanup:
+        export = detect(source, checked, cleanup)
+        if not (rows := export.rows("annotation")):
+            return []
+        return annotations(
+            rows, next(assemble(name, export, choose(export, checked), None)).started
+        )
 
 
 @contextmanager

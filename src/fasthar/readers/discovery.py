@@ -5,13 +5,16 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from .containers.members import is_hidden
-from .detect import MOTION, detect
+from .detect import detect
 from .errors import SeveralRecordingsError, damage
-from .meaning.columns import kind_of_file
+from .meaning.columns import MOTION, SPARE
 from .options import Options
+from .vocabulary.names import kind_of_file
 
 ENDINGS = {".csv", ".tsv", ".gz", ".zip", ".json", ".parquet", ".xls", ".xlsx", ".mat"}
-DOUBTFUL_ENDINGS = {".txt", ".log", ".dat", ""}  # taken only if they turn out to hold motion
+ENDINGS |= {".jsonl", ".ndjson", ".cwa", ".gt3x"}
+DOUBTFUL_ENDINGS = {".txt", ".log", ".dat", ".bin", ""}  # taken only if they hold motion
+SENSOR_FILES = ("raw data", "inertial", "wristmotion", "headphone")
 
 
 def motion_tables(
@@ -25,15 +28,23 @@ def motion_tables(
         return None
     except damage():
         return []
-    return [(f.table.name, f.table.stem, f"{f.kind}{f.rank}") for f in feeds if f.kind in kinds]
+    # Each spare sensor is a kind of its own: it does not compete with any other.
+    return [
+        (f.table.name, f.table.stem, f"{f.kind}{f.rank}{f.table.stem * (f.rank == SPARE)}")
+        for f in feeds
+        if f.kind in kinds
+    ]
 
 
 def _is_one_export(folder: Path, files: list[Path]) -> bool:
     """Whether a folder's files are named after sensors, and are the parts of one recording."""
 
     def is_sensor(stem: str) -> bool:
-        return kind_of_file(stem) in ("acc", "linear") or stem.lower() == "raw data"
+        return kind_of_file(stem) in ("acc", "linear") or stem.lower() in SENSOR_FILES
 
+    names = {file.name for file in files}
+    if {"info.txt", "log.bin"} <= names or (folder / "meta" / "time.csv").is_file():
+        return True
     if not any(is_sensor(file.stem) for file in files):
         return False
     tables = motion_tables(folder, MOTION)

@@ -10,6 +10,8 @@ JSON_BYTES = 4 << 30
 JSON_VALUE_BYTES = 256 << 20  # a JSON document that is not a list of records is read whole
 JSON_DEPTH = 32
 SPREADSHEET_BYTES = 1 << 30  # unpacked
+SIDE_FILE_BYTES = 16 << 20  # of an export's metadata or annotations
+SLEEP_DAYS = 180  # of idle sleep that is filled in; no battery lasts as long
 
 
 def size(count: int) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from ..errors import FastharError
-from .meaning.units import ACC_UNITS, GYRO_UNITS, TIME_UNITS, canonical
+from .vocabulary.units import ACC_UNITS, GYRO_UNITS, TIME_UNITS, Counts, canonical
 
 
 def flag(option: str) -> str:
@@ -14,17 +14,26 @@ def flag(option: str) -> str:
     return f"--{option.replace('_', '-')} ({option}= in Python)"
 
 
+def counts_of(unit: str | float | None) -> Counts | None:
+    """From a unit that is a number of raw counts, or SCALE@ZERO."""
+    scale, has_zero, zero = str(unit).partition("@")
+    try:
+        counts = Counts(float(scale), float(zero) if has_zero else None)
+    except ValueError:
+        return None
+    return counts if 0 < counts.scale < math.inf and math.isfinite(counts.zero or 0) else None
+
+
 def _unit(value: str | float | None, option: str, units: dict[str, float]) -> str | float | None:
     if value is None or canonical(str(value)) in units:
         return value and canonical(str(value))
-    takes_counts = units is not TIME_UNITS
-    try:
-        if takes_counts and 0 < float(value) < math.inf:
-            return float(value)
-    except (TypeError, ValueError):
-        pass
-    known = ", ".join(units) + (", or a number of raw counts" if takes_counts else "")
-    raise FastharError(f"{flag(option)} must be one of {known}, not {value!r}")
+    is_time, counts = units is TIME_UNITS, counts_of(value)
+    if counts and not (is_time and (counts.zero is not None or not 1e-5 <= counts.scale <= 1e9)):
+        return counts.scale if counts.zero is None else f"{counts.scale}@{counts.zero}"
+    number = "the ticks in 1 s" if is_time else "a number of raw counts, or SCALE@ZERO"
+    raise FastharError(
+        f"{flag(option)} must be one of {', '.join(units)}, or {number}, not {value!r}"
+    )
 
 
 @dataclass
@@ -32,7 +41,7 @@ class Options:
     """The keyword arguments of `read`, checked and in one spelling."""
 
     columns: str | Sequence[str | int] | None = None
-    time_unit: str | None = None
+    time_unit: str | float | None = None
     acc_unit: str | float | None = None
     gyro_unit: str | float | None = None
     rate: float | None = None
@@ -51,8 +60,7 @@ class Options:
                 f"{flag('columns')} takes [time,] acc x, y, z [, gyro x, y, z]: "
                 f"3, 4, 6 or 7 columns, not {len(self.columns)}"
             )
-        if self.time_unit is not None:
-            self.time_unit = str(_unit(self.time_unit, "time_unit", TIME_UNITS))
+        self.time_unit = _unit(self.time_unit, "time_unit", TIME_UNITS)
         self.acc_unit = _unit(self.acc_unit, "acc_unit", ACC_UNITS)
         self.gyro_unit = _unit(self.gyro_unit, "gyro_unit", GYRO_UNITS)
         if self.rate is not None and not (isinstance(self.rate, Real) and 1e-3 <= self.rate <= 1e6):

@@ -2,12 +2,13 @@
 
 from ..export import Export
 
+NAME = "iOS accelerometer log"
+
 
 def amend(export: Export) -> bool:
     feeds = [f for f in export.feeds if "deviceorientation" in map(str.lower, f.table.header)]
     if not feeds:
         return False
-    export.format = "iOS accelerometer log"
     for feed in feeds:
         feed.sign = "ios"
     return True

@@ -5,9 +5,12 @@ from datetime import UTC, datetime
 from itertools import pairwise
 
 from ..export import Export
-from ..meaning.columns import kind_of_file
+from ..meaning.columns import SPARE, Feed
+from ..vocabulary.moments import zone_of
+from ..vocabulary.names import kind_of_file
 
-AXIS = r"((linear )?acceleration |gyroscope |gravity |magnetic field )?[xyz] \(.+\)"
+NAME = "phyphox"
+AXIS = r"((linear )?acceleration |gyroscope |gravity |magnetic field )?[xyz] \((m/s.*|rad/s|.+t)\)"
 OWN_NAMES = (
     "accelerometer",
     "gyroscope",
@@ -17,34 +20,43 @@ OWN_NAMES = (
 )
 
 
+def _is_built_in(feed: Feed) -> bool:
+    header = [name.lower() for name in feed.table.header]
+    return header[0] == "time (s)" and bool(re.fullmatch(AXIS, header[feed.columns[0]]))
+
+
 def amend(export: Export) -> bool:
-    feeds = [
-        feed
-        for feed in export.feeds
-        if feed.table.header[0].lower() == "time (s)"
-        and re.fullmatch(AXIS, feed.table.header[feed.columns[0]].lower())
-    ]
-    if not feeds:
+    """The author of an experiment names its columns freely, so then only the events tell."""
+    tables = {feed.table for feed in export.feeds if _is_built_in(feed)}
+    events = [row for row in export.rows("time", "metadata time") if "experiment time" in row]
+    if not (tables or events):
         return False
-    export.format, export.feeds = "phyphox", feeds
-    for feed in feeds:
+    for feed in export.feeds:
+        if tables and feed.table not in tables:
+            feed.rank = SPARE
+            continue
         feed.sign, feed.rank = "android", feed.table.stem not in OWN_NAMES
+        feed.is_redundant = _is_built_in(feed) and feed.kind not in ("acc", "gyro")
         if feed.kind == "acc" and kind_of_file(feed.table.stem) in ("linear", "gravity"):
-            feed.kind = kind_of_file(feed.table.stem)
+            feed.kind, feed.is_redundant = kind_of_file(feed.table.stem), True
     _read_events(export)
     return True
 
 
 def _read_events(export: Export) -> None:
     """The experiment's clock stops during a pause, so only the list of events shows one."""
+    rows = export.rows("time", "metadata time")
     try:
         starts = [
             [float(row[key].replace(",", ".")) for key in ("experiment time", "system time")]
-            for row in export.rows("time", "metadata time")
+            for row in rows
             if row["event"].upper() == "START"
         ]
         if starts:
-            export.clock_zero = datetime.fromtimestamp(starts[0][1] - starts[0][0], UTC)
+            zone = zone_of(rows[0].get("system time text", "").rpartition(" ")[2])
+            zero = datetime.fromtimestamp(starts[0][1] - starts[0][0], zone or UTC)
+            for feed in export.feeds:
+                feed.table.facts.clock_zero = zero
     except (KeyError, ValueError, OverflowError, OSError):
         export.notes.add(
             "meta/time.csv cannot be read, so any pauses in the recording are not seen"

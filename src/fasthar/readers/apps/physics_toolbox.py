@@ -3,21 +3,26 @@
 import numpy as np
 
 from ..export import Export
-from ..meaning.columns import parts
-from ..meaning.inference import first_rows, gravity_unit, measure
+from ..meaning.measures import first_rows, gravity_unit, measure
+from ..vocabulary.names import joined
+
+NAME = "Physics Toolbox"
 
 
 def amend(export: Export) -> bool:
-    by_name = {"".join(parts(f.table.header[f.columns[0]])[0]): f for f in export.feeds}
+    by_name = {joined(f.table.header[f.columns[0]]): f for f in export.feeds}
     total, linear = by_name.get("gfx"), by_name.get("ax")
     if not total:
         # Many home-made loggers also write time,ax,ay,az, but with gravity.
         named_so = linear and linear.table.header[0].lower() == "time" and "gx" not in by_name
-        if not (linear and named_so) or gravity_unit(measure(linear)):
+        if not (linear and named_so):
             return False
-    export.format = "Physics Toolbox"
+        own = measure(linear)
+        if own.whole or own.has_offset or gravity_unit(own):
+            return False
     if linear:
         linear.kind, linear.usual_unit, linear.sign = "linear", "m/s2", "android"
+        linear.is_redundant = True
     if "wx" in by_name:
         by_name["wx"].unit = by_name["wx"].unit or "rad/s"
     if total:

@@ -2,14 +2,15 @@
 
 from ..export import Export
 
+NAME = "SensorLog"
+
 
 def amend(export: Export) -> bool:
     names = ("accelerometeraccelerationx", "motionuseraccelerationx")
     if not any(f.table.header[f.columns[0]].lower().startswith(names) for f in export.feeds):
         return False
-    export.format = "SensorLog"
     for feed in export.feeds:
-        feed.sign = "ios"
+        feed.sign, feed.is_redundant = "ios", True
         header = [name.lower() for name in feed.table.header]
         if header[feed.columns[0]].startswith("motion"):  # fused values, on their own clock
             feed.rank = 2

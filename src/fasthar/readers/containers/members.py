@@ -7,7 +7,7 @@ import io
 import os
 import sys
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -22,6 +22,7 @@ from .. import limits
 
 BLOCK = 2 << 20  # bytes read at a time
 HEAD = 1 << 16
+GZIP = b"\x1f\x8b"
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Member:
     @contextmanager
     def _opened(self) -> Iterator[tuple[IO[bytes], Any]]:
         with self.opener() as stored:
-            zipped = stored.read(2) == b"\x1f\x8b"
+            zipped = stored.read(2) == GZIP
             stored.seek(0)
             if not zipped:
                 yield stored, stored
@@ -56,15 +57,18 @@ class Member:
         with self._opened() as (_, content):
             return content.read(HEAD)
 
-    def blocks(self, whole_lines: bool = False) -> Iterator[tuple[memoryview, float]]:
+    def blocks(
+        self, size: int | None = None, whole_lines: bool = False
+    ) -> Iterator[tuple[memoryview, float]]:
         """The content, gunzipped if need be, with the share of the file that has been read.
 
         Each block overwrites the last: fresh memory would cost a page fault for every 4 kB.
         With `whole_lines`, a block runs on to a newline, if there is one within the limit.
         """
-        buffer = np.empty(BLOCK + limits.LINE_BYTES + 1, np.uint8).data
+        size = min(size or BLOCK, BLOCK)
+        buffer = np.empty(size + whole_lines * (limits.LINE_BYTES + 1), np.uint8).data
         with self._opened() as (stored, content):
-            while count := content.readinto(buffer[:BLOCK]):
+            while count := content.readinto(buffer[:size]):
                 more = content.readline(limits.LINE_BYTES + 1) if whole_lines else b""
                 buffer[count : count + len(more)] = more
                 _check_unpacked(content.tell(), stored.tell())
@@ -97,14 +101,18 @@ def _of_path(path: Path, name: str) -> Member:
     return Member(name, path.stat().st_size, lambda: path.open("rb"))
 
 
-def _spooled(stream: Any, name: str, cleanup: ExitStack) -> Member:
+def _drained(stream: Any) -> Iterator[bytes]:
+    while block := stream.read(BLOCK):
+        yield block.encode() if isinstance(block, str) else block
+
+
+def _spooled(blocks: Iterable[bytes | memoryview], name: str, cleanup: ExitStack) -> Member:
     """A pipe can be read only once, and detection must look at its start first."""
     import tempfile
 
     path = Path(cleanup.enter_context(tempfile.TemporaryDirectory())) / "input"
     with path.open("wb") as copy:
-        while block := stream.read(BLOCK):
-            copy.write(block.encode() if isinstance(block, str) else block)
+        copy.writelines(blocks)
     return _of_path(path, name)
 
 
@@ -119,23 +127,34 @@ def _walk(folder: Path) -> Iterator[Member]:
 def listed(source: Any, cleanup: ExitStack) -> list[Member]:
     """The files of a path or an open file. Zips are not yet opened."""
     if hasattr(source, "read"):
-        return [_spooled(source, Path(str(getattr(source, "name", "input"))).name, cleanup)]
+        return [
+            _spooled(_drained(source), Path(str(getattr(source, "name", "input"))).name, cleanup)
+        ]
     if source == "-":
-        return [_spooled(sys.stdin.buffer, "input", cleanup)]
+        return [_spooled(_drained(sys.stdin.buffer), "input", cleanup)]
     path = Path(source).expanduser()
     if source == "" or not path.exists():
         raise MissingFileError("no such file or folder")
     if path.is_file():
         return [_of_path(path, path.name)]
     if not path.is_dir():
-        return [_spooled(cleanup.enter_context(path.open("rb")), path.name, cleanup)]
+        return [_spooled(_drained(cleanup.enter_context(path.open("rb"))), path.name, cleanup)]
     members = list(islice(_walk(path), limits.MEMBERS + 1))
     if len(members) > limits.MEMBERS:
         raise FastharError(f"holds over the limit of {limits.MEMBERS} files")
     return members
 
 
+def seekable(member: Member, cleanup: ExitStack) -> Member:
+    """Zips and Parquet files are read from their ends, which gzip does not allow."""
+    with member.opener() as stored:
+        if stored.read(2) != GZIP:
+            return member
+    return _spooled((block for block, _ in member.blocks()), member.name, cleanup)
+
+
 def unzipped(member: Member, cleanup: ExitStack) -> list[Member]:
+    member = seekable(member, cleanup)
     try:
         archive = cleanup.enter_context(zipfile.ZipFile(cleanup.enter_context(member.opener())))
     except (zipfile.BadZipFile, ValueError, NotImplementedError) as error:
@@ -150,6 +169,8 @@ def unzipped(member: Member, cleanup: ExitStack) -> list[Member]:
             raise FastharError("is protected by a password: unpack it first")
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise FastharError("uses an unusual compression method: unpack it first")
+        if entry.filename == "log.bin":  # ActiGraph's, whose records each have a checksum
+            entry.CRC = None  # type: ignore[assignment]  # so that damage costs only those
         try:
             return archive.open(entry)
         except (ValueError, NotImplementedError) as error:

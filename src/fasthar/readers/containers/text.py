@@ -106,3 +106,23 @@ class Text(NamedTuple):
             if not start.strip():
                 next(line_blocks(member), None)  # refuses an overlong line by name
         return cls(member.name, member.stem, start, partial(line_blocks, member))
+
+    @classmethod
+    def made(
+        cls, name: str, stem: str, pieces: Callable[[], Iterator[tuple[bytes, float]]]
+    ) -> "Text":
+        """From a function that gives UTF-8 in whole lines, with the share of its source read."""
+
+        def blocks(skip: int) -> Iterator[tuple[memoryview, float]]:
+            for piece, share in pieces():
+                *skipped, rest = piece.split(b"\n", skip)
+                skip -= len(skipped)
+                if rest and not skip:
+                    yield memoryview(rest), share
+
+        head = b""
+        for piece, _ in pieces():
+            if len(head := head + piece) > HEAD:
+                head = head[: head.rfind(b"\n", 0, HEAD) + 1]
+                break
+        return cls(name, stem, head.decode(errors="replace").replace("\r\n", "\n"), blocks)

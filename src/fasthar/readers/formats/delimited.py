@@ -10,17 +10,21 @@ from ...arrays import Array
 from ..containers.text import Text
 from ..notes import Notes
 from . import regular
-from .dialect import LINES, NUMBER, decimal_marks, sniff, split
+from .cells import NUMBER, decimal_marks, split
+from .dialect import sniff
 from .tables import Block, Table, Types
 
 if TYPE_CHECKING:
     from .irregular import Cells
+
+LINES = 100  # from which the spelling of numbers is judged
 
 
 class DelimitedTable(Table):
     def __init__(self, text: Text) -> None:
         dialect = sniff(text.start)
         super().__init__(text.name, text.stem, dialect.header)
+        self.preamble = dialect.preamble
         self.separator, self._skip, self._text = dialect.separator, dialect.skip, text
         self._start = text.start.split("\n", self._skip)[-1].rstrip("\n") + "\n"
         self._samples: dict[int, Array | None] = {}

@@ -1,114 +1,114 @@
-"""Finding the separator, the header and the number format of delimited text."""
+"""Finding the separator of delimited text, and where its rows begin."""
 
-import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import islice
 
 from ...errors import FastharError
 from .. import limits
 from ..errors import NoMotionError
-from ..meaning.units import canonical
+from ..vocabulary.names import is_counter
+from . import header
+from .cells import NUMBER, SEPARATORS, count_numbers, split
 
-SEPARATORS = ("\t", ";", ",", "|", " ")
-LINES = 100  # that are looked at
-NUMBER = re.compile(r"'?[-+−]?(\d[\d.,'’ \xa0\u202f]{0,40}|[.,]\d{1,40})(e[-+−]?\d+)?|nan", re.I)
+LINES = 1000  # that are looked at
+SETTLED = 12  # rows of numbers, after which no header is looked for
+SEMICOLONS = "save it with semicolons between the cells"
 
 
 @dataclass(frozen=True)
 class Dialect:
-    separator: str  # a space stands for any run of white space
+    separator: str
     header: list[str]
+    preamble: list[str]  # the lines above the header
     skip: int  # lines before the first row of data
 
 
-def split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        line = " ".join(line.split())
-    if '"' not in line:
-        return [cell.strip() for cell in line.split(separator)]
-    try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-    return [cell.strip() for cell in cells]
+def probe(lines: list[str], count: int) -> list[str]:
+    """Some lines that are likely to be rows, whatever stands above and below those."""
+    filled = [line for line in lines if line.strip()]
+    if len(filled) <= 2 * count:
+        return filled
+    middle = min(len(filled) * 3 // 4, len(filled) - 2 * count)
+    return filled[middle : middle + count] + filled[-count:]
 
 
-def _numbers(cells: list[str]) -> int:
-    # A comma and a space is a separator, never a decimal mark.
-    return sum(bool(NUMBER.fullmatch(c)) and c[-1] != "," and ", " not in c for c in cells)
+def _separator(lines: list[str]) -> str:
+    found = {s: sum(count_numbers(split(x, s)) for x in lines if s in x) for s in SEPARATORS}
+    separator = max(SEPARATORS[:-1], key=found.__getitem__)
+    # Spaces also occur within cells.
+    return " " if found[separator] < min(2 * len(lines), found[" "]) else separator
 
 
-def _header(above: list[list[str]], width: int) -> tuple[list[str], int] | None:
-    """The columns' names, with any line of units under them, and the line after those."""
-    named = [
-        i
-        for i, cells in enumerate(above)
-        if sum(any(map(str.isalpha, cell)) for cell in cells) >= 3 and len(cells) >= width / 2
-    ]
-    with_axes = [i for i in named if all(a in "".join(above[i]).lower() for a in "xyz")]
-    wordy = [i for i in with_axes or named if _numbers(above[i]) < 2]
-    if not wordy:
-        return None
-    header, after = above[wordy[-1]], wordy[-1] + 1
-    units = [cell.strip("()[]") for cell in above[after]] if after < len(above) else []
-    if any(units) and all(canonical(unit) or unit in ("", "-") for unit in units[:3]):
-        header, after = (
-            [f"{a} ({b})" for a, b in zip_longest(header, units, fillvalue="")],
-            after + 1,
-        )
-    return [header[0].lstrip("#%/ "), *header[1:]], after
+def _splits_at_decimal_commas(rows: list[list[str]]) -> bool:
+    """Whether whole numbers alternate with what can only be their fractions, as in -20,01."""
+    columns = list(zip(*rows, strict=False))
+    if not all(re.fullmatch(r"-?\d+", cell) for cells in columns[-6:] for cell in cells):
+        return False
+    fractions, wholes = columns[:-7:-2], columns[-2:-7:-2]
+    return (
+        len(wholes) == 3
+        and not any("-" in cell for cells in fractions for cell in cells)
+        and sum(any(re.match(r"0\d", cell) for cell in cells) for cells in fractions) >= 2
+        and not any(re.match(r"-?0\d", cell) for cells in wholes for cell in cells)
+    )
+
+
+def _counts_rows(rows: list[list[str]]) -> bool:
+    first = [int(row[0]) for row in rows if re.fullmatch(r"\d{1,9}", row[0])]
+    return len(first) > 3 and first == list(range(first[0], first[0] + len(rows)))
+
+
+def _settings(lines: list[str], separator: str) -> int:
+    """The number of first rows that give each column's start and rate, not a sample."""
+    start, rate = ([*split(line, separator)] for line in [*lines, "", ""][:2])
+    is_start = len(start) > 2 and re.match(r"\d{10}|\d{4}-", start[0])
+    return 2 if is_start and len(set(start)) == len(set(rate)) == 1 else 0
 
 
 def sniff(text: str) -> Dialect:
-    lines = text.split("\n")[:LINES]
-    filled = [line for line in lines if line.strip()]
-    if not filled:
+    lines = text.split("\n", LINES)[:LINES]
+    some = probe(lines, 20)
+    if not some:
         raise FastharError("is empty")
-    probe = filled[-12:]
-    found = {s: sum(_numbers(split(line, s)) for line in probe if s in line) for s in SEPARATORS}
-    separator = max(SEPARATORS[:-1], key=found.__getitem__)
-    if found[separator] < min(2 * len(probe), found[" "]):  # spaces also occur within cells
-        separator = " "
-    rows = [split(line, separator) for line in lines]
-    data = [i for i, cells in enumerate(rows) if _numbers(cells) >= 3]
-    if not data:
-        only_header = len(filled) == 1 and any(len(split(filled[0], s)) > 2 for s in "\t;,")
-        if only_header:
+    separator = _separator(probe(lines, 8))
+
+    def is_row(line: str) -> bool:
+        return not header.COMMENT.match(line) and count_numbers(split(line, separator)) >= 3
+
+    rows = [split(line, separator) for line in filter(is_row, some)]
+    rows = rows or [split(line, separator) for line in islice(filter(is_row, lines), 20)]
+    if not rows:
+        if header.names_axes(split(some[-1], max(SEPARATORS[:-1], key=some[-1].count))):
             raise FastharError("has a header but no samples")
         raise NoMotionError("holds no table of numbers")
-    width = Counter(len(rows[i]) for i in data).most_common(1)[0][0]
+    width = Counter(map(len, rows)).most_common(1)[0][0]
     if width > limits.COLUMNS:
         raise FastharError(f"has {width} columns, over the limit of {limits.COLUMNS}")
-    first = next(i for i in data if len(rows[i]) == width)
-    header, first = _header(rows[:first], width) or ([""] * width, data[0])
-    unnamed = [any(rows[i][len(header) :]) for i in data]
-    if sum(unnamed) > len(unnamed) / 2:
-        raise FastharError(
-            f"its rows have {width} cells but its header has {len(header)}: name every column, "
-            "and if the decimal mark is a comma, save it with semicolons between the cells"
-        )
-    return Dialect(separator, header + [""] * (width - len(header)), first)
+    full = (i for i, x in enumerate(lines) if len(split(x, separator)) == width and is_row(x))
+    data = list(islice(full, SETTLED))
+    others = [i for i in range(data[-1]) if lines[i].strip() and not is_row(lines[i])]
 
-
-def decimal_marks(columns: list[list[str]]) -> list[str]:
-    """Each column's decimal mark. 1,234 and 1.234 could be either, and follow the others."""
-
-    def evident(cells: list[str]) -> str | None:
-        for cell in cells:
-            marks = re.sub(r"[^.,]", "", cell)
-            if marks and NUMBER.fullmatch(cell):
-                if len(marks) > 1 and len(set(marks)) == 1:
-                    if re.fullmatch(r"-?\d{1,3}([.,]\d{3})+", cell):
-                        return "." if marks[0] == "," else ","
-                elif not re.fullmatch(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}", cell):
-                    return marks[-1]
-        return None
-
-    found = [evident(cells) for cells in columns]
-    seen = Counter(mark for mark in found if mark) or Counter(
-        mark for cells in columns for cell in cells for mark in ".," if mark in cell
-    )
-    usual = seen.most_common(1)[0][0] if seen else "."
-    return [mark or usual for mark in found]
+    found = header.find(lines, others, data[0], separator, width)
+    if not found:
+        if separator == "," and _splits_at_decimal_commas([x.split(",") for x in probe(lines, 40)]):
+            raise FastharError(f"has decimal commas and commas between the cells too: {SEMICOLONS}")
+        skip = data[0]
+        while skip and is_row(lines[skip - 1]) and NUMBER.match(lines[skip - 1]):
+            skip -= 1  # a first row that is cut short
+        skip += _settings(lines[skip:], separator)
+        return Dialect(separator, [""] * width, lines[:skip], skip)
+    names, at, skip = found
+    if sum(any(row[len(names) :]) for row in rows) > len(rows) / 2:
+        has_row_names = _counts_rows([split(lines[i], separator) for i in data])
+        if not (len(names) == width - 1 and has_row_names) or is_counter(names[0]):
+            raise FastharError(
+                f"its rows have {width} cells but its header has {len(names)}: name every column, "
+                f"and if the decimal mark is a comma, {SEMICOLONS}"
+            )
+        names = ["", *names]  # as R writes a table
+    preamble = lines[:at] + [
+        lines[i] for i in others if i >= skip and header.COMMENT.match(lines[i])
+    ]
+    return Dialect(separator, names + [""] * (width - len(names)), preamble, skip)

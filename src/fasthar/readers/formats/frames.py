@@ -10,7 +10,7 @@ import polars as pl
 
 from ...arrays import Array
 from ...errors import FastharError
-from ..containers.members import Member
+from ..containers.members import Member, seekable
 from ..notes import Notes
 from .tables import FIRST_ROWS, MISSING, Block, Table, Types
 
@@ -82,7 +82,7 @@ class FrameTable(Table):
 
 
 def parquet(member: Member, cleanup: ExitStack) -> Table:
-    frame = pl.scan_parquet(cleanup.enter_context(member.opener()))
+    frame = pl.scan_parquet(cleanup.enter_context(seekable(member, cleanup).opener()))
     rows = frame.select(pl.len()).collect().item()
     return FrameTable(member.name, rows, lambda start, count: frame.slice(start, count).collect())
 

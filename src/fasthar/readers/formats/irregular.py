@@ -26,9 +26,11 @@ class Cells:
         width, separator = len(table.header), table.separator
         text = lines.decode(errors="replace").replace("\0", "").replace("\r", "\n")
         rows = pl.Series([text]).str.split("\n").explode(empty_as_null=False)
+        if text.lstrip()[:1] in ("[", "("):  # as Python prints a list or a tuple
+            rows = rows.str.replace(r"^\s*[\[(]([^\])]*)[\])],?\s*$", "${1}")
         if separator == " ":
             rows = rows.str.strip_chars().str.replace_all(r"\s+", " ")
-        rows = rows.filter(rows.str.contains(r"\w") & ~rows.str.contains(r"^\s*#"))
+        rows = rows.filter(rows.str.contains(r"\w") & ~rows.str.contains(r"^\s*(#|%|//)"))
         quoted = rows.str.replace_all('"[^"]*"', "q")
         cells = quoted.str.count_matches(separator, literal=True) + 1
         filled = quoted.str.strip_chars_end(f"{separator} ;").str.count_matches(
@@ -56,7 +58,7 @@ class Cells:
         """Numbers in the one spelling that polars reads, and null for a blank."""
         cells, mark = self._frame.to_series(column), self._table.marks[column]
         grouping = f"[{'.' if mark == ',' else ','}'’ \xa0\u202f]"
-        cells = cells.str.strip_chars(" \t\xa0\u202f'\"=;[]\u200b\ufeff").str.replace_all("−", "-")
+        cells = cells.str.strip_chars(" \t\xa0\u202f'\"=;\u200b\ufeff").str.replace_all("−", "-")
         grouped = cells.str.contains(rf"^[-+]?[1-9]\d{{0,2}}({grouping}\d{{3}})+([{mark}]\d*)?$")
         if grouped.any():
             cells = cells.str.replace_all(grouping, "").zip_with(grouped.fill_null(False), cells)

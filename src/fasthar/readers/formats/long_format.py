@@ -8,12 +8,11 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import FastharError
-from ..meaning.columns import kind_of_file, parts
 from ..notes import Notes
+from ..vocabulary.names import OWNER, joined, kind_of_file
 from .tables import Block, Table, Types
 
 SENSOR = r"sensor(type|name|id)?|type|name"
-OWNER = r"(subject|user|person|participant|device|phone)(id|name)?|mac(address)?|uuid"
 MOST = 64  # different values, beyond which a column names no sensors
 
 
@@ -23,6 +22,7 @@ class _Rows(Table):
     def __init__(self, whole: Table, column: int, value: str) -> None:
         self._whole, self._column, self._value = whole, column, value
         super().__init__(f"{whole.name} ({value.replace('/', ' ')})", value.lower(), whole.header)
+        self.facts = whole.facts
 
     def sample(self, column: int) -> Array | None:
         return None if self._whole.sample(column) is None else super().sample(column)
@@ -50,17 +50,22 @@ def _values(table: Table, column: int) -> list[str]:
     return [value for value in found if value not in ("", table.header[column])]
 
 
-def by_sensor(table: Table) -> list[Table]:
-    """A table for each sensor that a column names, or else the table itself."""
+def by_sensor(table: Table, refuse: bool = True) -> list[Table]:
+    """A table for each sensor that a column names, or else the table itself. With `refuse`,
+    a table that mixes people or devices is an error."""
     tables = [table]
     for column, name in enumerate(table.header):
-        plain = "".join(parts(name)[0])
-        if not re.fullmatch(f"{SENSOR}|{OWNER}", plain):
+        plain = joined(name)
+        cells = [cell for cell in table.written(column)[:10] if cell[:1].isalpha()]
+        is_sensor = re.fullmatch(SENSOR, plain) or sum(map(bool, map(kind_of_file, cells))) > 2
+        if not (is_sensor or (refuse and re.fullmatch(OWNER, plain))):
             continue
         values = _values(table, column)
-        if re.fullmatch(SENSOR, plain) and any(map(kind_of_file, values[:MOST])):
+        if is_sensor and any(map(kind_of_file, values[:MOST])):
             tables = [_Rows(table, column, value) for value in values if kind_of_file(value)]
-        elif len(values) > 1 and plain not in ("type", "name"):  # those may name activities
+        elif (
+            refuse and len(values) > 1 and plain not in ("type", "name")
+        ):  # those may name activities
             shown = ", ".join(value[:20] for value in values[:3])
             raise FastharError(
                 f"its column {name!r} mixes several sources ({shown}): save each one's rows in a "

@@ -4,22 +4,29 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...errors import FastharError
-from ...recording import SENSORS
-from ..errors import several
+from ...recording import GRAVITY, SENSORS
+from ..errors import NoMotionError, several
 from ..export import Export
-from ..options import Options
-from . import inference, stamps
-from .columns import Feed, kind_of_file
-from .units import GYRO_UNITS
+from ..options import Options, flag
+from ..vocabulary.names import kind_of_file
+from ..vocabulary.units import ACC_UNITS
+from . import acceleration, rotation
+from .acceleration import Scale
+from .columns import MOTION, SPARE, Feed
+from .measures import measure
+from .time.choice import clock_of
+from .time.clocks import Clock
 
 PAIR = "give a folder that holds it with its accelerometer's file"
+PLAIN_NAMES = ("acc", "accel", "accelerometer", "gyro", "gyroscope")
 
 
 class Channel(NamedTuple):
     feed: Feed
-    timing: stamps.Timing
+    clock: Clock
     factor: float  # to SI units with the Android sign
-    guessed: bool = False  # whether the unit rests on the first rows alone
+    zero: float = 0.0  # as written
+    guessed: bool = False  # whether the unit was checked against the first rows alone
     never_zero: bool = False  # whether a row of zeros stands for no sample
 
 
@@ -29,22 +36,12 @@ class Choice:
     has_gravity: bool
 
 
-def _best(export: Export, kind: str) -> Feed | None:
-    feeds = [feed for feed in export.feeds if feed.kind == kind]
-    # Where sensors are worn in several places, the accelerometer and gyroscope must share one.
-    places = [{feed.place for feed in export.feeds if feed.kind == k} for k in ("acc", "gyro")]
-    shared = min(
-        places[0] & places[1], default=None, key=[feed.place for feed in export.feeds].index
-    )
-    feeds.sort(key=lambda feed: feed.place != shared)
+def _best(feeds: list[Feed], kind: str, export: Export) -> Feed | None:
+    feeds = [feed for feed in feeds if feed.kind == kind]
     feeds = [feed for feed in feeds if feed.rank == min(other.rank for other in feeds)]
     files = list(dict.fromkeys(feed.table.name for feed in feeds))
     if len(files) > 1:
-        plain = [
-            f
-            for f in feeds
-            if f.table.stem in ("acc", "accel", "accelerometer", "gyro", "gyroscope")
-        ]
+        plain = [feed for feed in feeds if feed.table.stem in PLAIN_NAMES]
         named = plain or [feed for feed in feeds if kind and kind_of_file(feed.table.stem) == kind]
         if len(named) == 1:
             export.notes.add(
@@ -60,33 +57,72 @@ def _best(export: Export, kind: str) -> Feed | None:
     return feeds[0] if feeds else None
 
 
-def _acceleration(export: Export) -> tuple[Feed, Feed | None]:
-    """The acceleration, and the gravity to add to it if that is the best way to the total."""
-    total = _best(export, "acc")
-    if total and not total.rank:
-        return total, None
-    linear, gravity = _best(export, "linear"), _best(export, "gravity")
-    if linear and gravity and not (total and total.rank <= linear.rank):
-        export.notes.add("added the gravity sensor to the acceleration, which was without it")
-        return linear, gravity
-    if found := total or linear:
-        return found, None
-    if found := _best(export, ""):
-        export.notes.add(f"took {found.label} to be acceleration, as nothing names the sensor")
-        return found, None
+def _beside(acc: Feed, kind: str, export: Export) -> Feed | None:
+    """A sensor of the accelerometer's device: not from another place on the body, nor from a
+    table that has an accelerometer of its own."""
+    feeds = [feed for feed in export.feeds if feed.kind == kind and feed.device == acc.device]
+    rivals = [feed for feed in export.feeds if feed.kind == acc.kind and feed is not acc]
+    feeds = [feed for feed in feeds if feed.table is acc.table] or [
+        feed for feed in feeds if all(feed.table is not rival.table for rival in rivals)
+    ]
+    here = [feed for feed in feeds if feed.place == acc.place]
+    return _best(here if rivals and here else feeds, kind, export)
+
+
+def _no_accelerometer(export: Export) -> FastharError:
     faults = "; ".join(f"{name} {fault}" for name, fault in list(export.faults.items())[:3])
     held = sorted({SENSORS.get(feed.kind, f"{feed.kind} sensor") for feed in export.feeds})
-    raise FastharError(
-        "holds no accelerometer data"
-        + (f": {faults}" if faults else f", only: {', '.join(held)}; {PAIR}" if held else "")
+    if faults:
+        return FastharError(f"holds no accelerometer data: {faults}")
+    if held:
+        return FastharError(f"holds no accelerometer data, only: {', '.join(held)}; {PAIR}")
+    return NoMotionError(
+        "holds no accelerometer data that fasthar recognises: if one of its files has some, give "
+        f"that file alone, or name its columns with {flag('columns')}"
     )
 
 
-def _gyroscope(export: Export, options: Options) -> Feed | None:
-    gyro, mag = _best(export, "gyro"), _best(export, "mag")
-    if not gyro or gyro.unit or options.gyro_unit or not inference.turns_forever(gyro):
+def accelerometer(export: Export) -> Feed:
+    """With gravity, unless that is better had by adding columns of gravity, or cannot be had."""
+    feeds = [feed for feed in export.feeds if feed.kind in MOTION]
+    feeds = [feed for feed in feeds if feed.rank < SPARE] or feeds
+    # Where sensors are worn in several places, the accelerometer and gyroscope must share one.
+    places = {feed.place for feed in export.feeds if feed.kind == "gyro"}
+    feeds.sort(key=lambda feed: feed.place not in places)
+    total = _best(feeds, "acc", export)
+    if total and not total.rank:
+        return total
+    linear = _best(feeds, "linear", export)
+    if linear and not (total and total.rank <= linear.rank) and _beside(linear, "gravity", export):
+        return linear
+    if found := total or linear:
+        return found
+    if found := _best(feeds, "", export):
+        export.notes.add(f"took {found.label} to be acceleration, as nothing names the sensor")
+        return found
+    raise _no_accelerometer(export)
+
+
+def _gravity(acc: Feed, export: Export, options: Options) -> Feed | None:
+    """The columns of gravity to add to the acceleration, if it needs them."""
+    gravity = _beside(acc, "gravity", export)
+    if gravity is None or (options.gravity and acc.kind != "linear"):
+        return None
+    if options.gravity is not False and acceleration.includes_gravity(acc, gravity):
+        return None
+    export.notes.add("added the gravity sensor to the acceleration, which was without it")
+    return gravity
+
+
+def _gyroscope(acc: Feed, shaking: float, export: Export, options: Options) -> Feed | None:
+    gyro, mag = _beside(acc, "gyro", export), _beside(acc, "mag", export)
+
+    def is_too_steady(feed: Feed) -> bool:
+        return rotation.is_too_steady(feed, measure(acc), shaking)
+
+    if not gyro or gyro.unit or options.gyro_unit or not is_too_steady(gyro):
         return gyro
-    if mag and not mag.unit and not inference.turns_forever(mag):
+    if mag and not mag.unit and not is_too_steady(mag):
         export.notes.add(
             f"{gyro.label} hold a steady field, not rotation: took {mag.label} to be the "
             "gyroscope, as the two seem swapped (--columns overrides)"
@@ -105,43 +141,59 @@ def _sign(export: Export, acc: Feed, options: Options) -> int:
     return -1 if sign == "ios" else 1
 
 
+def _note_unused(export: Export, used: list[Feed]) -> None:
+    said = "\n".join(export.notes.texts())
+    unused = [
+        feed.label if feed.table is used[0].table else feed.table.name
+        for feed in export.feeds
+        if not (feed in used or feed.kind == "other" or feed.is_redundant)
+        and f"ignored {feed.label}" not in said
+    ]
+    if unused := list(dict.fromkeys(unused)):
+        shown = "; ".join(unused[:6]) + (f"; and {len(unused) - 6} more" if unused[6:] else "")
+        export.notes.add(f"did not use {shown}")
+
+
 def choose(export: Export, options: Options) -> Choice:
-    notes, rate = export.notes, options.rate or export.rate
-    acc, gravity = _acceleration(export)
+    notes = export.notes
+    for feed in export.feeds if not options.columns else []:
+        if feed.kind == "gyro" and not feed.unit and rotation.is_gravity(feed):
+            feed.kind = "gravity"
+            notes.add(f"took {feed.label} to be gravity, as their length stays at 1 g")
+    acc = accelerometer(export)
+    gravity = _gravity(acc, export, options)
     for name, fault in export.faults.items():
         if "uncalibrated" not in name.lower():
             notes.add(f"ignored {name}, which {fault}")
 
-    timings: dict[object, stamps.Timing] = {}
+    first = clock_of(acc, options, notes)
+    clocks = {(acc.table, *acc.times): first}
 
-    def timing(feed: Feed) -> stamps.Timing:
-        if (key := (feed.table, *feed.times)) not in timings:
-            timings[key] = stamps.timing(feed, options.time_unit, rate, notes)
-        return timings[key]
+    def channel(feed: Feed, scale: Scale, sign: int = 1, **known: bool) -> Channel:
+        if (key := (feed.table, *feed.times)) not in clocks:
+            clocks[key] = clock_of(feed, options, notes, None if feed.table is acc.table else first)
+        return Channel(feed, clocks[key], sign * scale.factor, scale.zero, **known)
 
-    acc_timing, sign = timing(acc), _sign(export, acc, options)
-    channels = {}
+    sign = _sign(export, acc, options)
     if gravity:
-        factor, has_gravity = inference.acc_scale(gravity, options.acc_unit, None, notes)
-        channels["gravity"] = Channel(gravity, timing(gravity), sign * factor)
-        if acc.unit:  # otherwise it shares the unit of gravity, which is easy to tell
-            factor, _ = inference.acc_scale(acc, options.acc_unit, False, notes)
+        upward, has_gravity = acceleration.scale(gravity, options.acc_unit, None, first.rate, notes)
+        scale = acceleration.scale_beside(acc, upward, options.acc_unit, notes)
+        channels = {"gravity": channel(gravity, upward, sign), "acc": channel(acc, scale, sign)}
     else:
-        factor, has_gravity = inference.acc_scale(acc, options.acc_unit, options.gravity, notes)
-    channels["acc"] = Channel(
-        acc, acc_timing, sign * factor, never_zero=has_gravity and not gravity
-    )
-    if not inference.measure(acc).peak:
-        notes.add("the acceleration starts with nothing but zeros: check that the sensor was on")
+        unit, stated = options.acc_unit, options.gravity
+        scale, has_gravity = acceleration.scale(acc, unit, stated, first.rate, notes)
+        channels = {"acc": channel(acc, scale, sign, never_zero=has_gravity)}
     if not has_gravity:
         notes.add("the acceleration has no gravity in it (--gravity overrides)")
 
-    if gyro := _gyroscope(export, options):
-        stated = bool(options.gyro_unit or gyro.unit in GYRO_UNITS)
-        shaking = inference.measure(acc).spread * factor
-        if to_si := inference.gyro_scale(gyro, options.gyro_unit, shaking, notes):
-            channels["gyro"] = Channel(gyro, timing(gyro), to_si, guessed=not stated)
-    mag = _best(export, "mag")
+    shaking = GRAVITY if acc.table.facts.device else measure(acc).spread * scale.factor
+    gyro = _gyroscope(acc, shaking, export, options)
+    in_counts = scale.factor not in ACC_UNITS.values()
+    if gyro and (turning := rotation.scale(gyro, options.gyro_unit, shaking, in_counts, notes)):
+        is_certain = options.gyro_unit or gyro.table.facts.device
+        channels["gyro"] = channel(gyro, turning, guessed=not is_certain)
+    mag = _beside(acc, "mag", export)
     if mag and mag.unit == "uT" and mag.times and mag.table is acc.table:
-        channels["mag"] = Channel(mag, timing(mag), 1.0)
+        channels["mag"] = channel(mag, Scale(1.0))
+    _note_unused(export, [acc, *(one.feed for one in channels.values()), gyro or acc])
     return Choice(channels, has_gravity)

@@ -1,48 +1,40 @@
 """Recognising time and sensor columns by their names."""
 
 import re
-import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 from ...errors import FastharError
 from ..formats.tables import Table
 from ..options import flag
-from .units import ACC_UNITS, GYRO_UNITS, TIME_UNITS, USUAL_TIME_UNITS, canonical
+from ..vocabulary.names import AXES, axis_of, is_time, joined, kind_of, kind_of_file, parts
+from ..vocabulary.units import ACC_UNITS, GYRO_UNITS
 
-# The first pattern found in a name gives its kind. "linear" is acceleration without gravity.
-KINDS = (
-    ("other", r"orientation|attitude|quat|euler|^q$|rotationvector|^vel|bias|angularacc"),
-    ("acc", r"(with|incl|including)g(ravity)?$|totalacc|^gf$|gforce"),
-    ("linear", r"linear|useracc|linacc|bodyacc|withoutg|^la$"),
-    ("gravity", r"grav"),
-    ("gyro", r"gyr|(?<!ener)gy$|rotation|angular|omega|^w$|^rot$"),
-    ("acc", r"acc(?!ura)|^a$|^acl$|beschleunigung|aceler"),
-    ("mag", r"magnet|(?<!i)mag(?!n)|^magn$|compass|^[bm]$"),
-)
-# A file's name is free text, as in gravel.csv or b.csv, so only whole words of it count.
-SENSOR_WORD = (
-    r"(total|linear|user|lin)?acc(el(erometer|eration)?)?|gyr(o(scope)?)?|gravity|linear"
-    r"|magnetometer|magnetic|orientation"
-)
-TIME_WORDS = r"time|stamp|epoch|elapsed|date|clock|yyyy|zeit|^ts?$"
+MOTION = ("acc", "linear", "")
+SPARE = 3  # the rank of a feed that is used only if there is no other
+LESSER = r"uncal|high.?g(?!r)|earth"  # in the name of a sensor that another is preferred to
+SENSORS_OWN = r"sensor|chip|device|header|event|hardware|sample|creation|imu"  # of a clock
+RECEIPT = r"receiv|recv|arriv|host|system|^pc|phone|logging|server|^app"
+INITIALS = {"a": "acc", "g": "g", "w": "gyro", "m": "mag", "q": "other"}
 
 
-@dataclass
+@dataclass(eq=False)
 class Feed:
     """Three columns that are one sensor's x, y and z.
 
     Attributes:
-        kind: acc, linear, gravity, gyro, mag, other, or "" where nothing says.
+        kind: acc, linear, gravity, gyro, mag; "other" for what is of no use, such as angles;
+            "unknown" for a name that is not understood; or "" for bare axes.
         times: The columns that may hold its stamps, likeliest first.
-        unit: As the header or the app states it.
+        unit: As the header, the lines above it or the app state it.
         usual_unit: What to assume if the values cannot tell.
         usual_time_unit: The app's own, which is no assumption if the stamps agree with it.
         sign: android or ios, where the app says.
         rank: Of two feeds of a kind, the lower is preferred.
+        device: Where an export has several. Only the feeds of one are read together.
+        is_redundant: Whether the app is known to write it beside those that are preferred.
     """
 
     table: Table
@@ -54,112 +46,137 @@ class Feed:
     usual_time_unit: str | None = None
     sign: str | None = None
     rank: int = 0
+    device: str = ""
+    is_redundant: bool = False
     measures: Any = None  # of its first values, once they have been taken
+
+    @classmethod
+    def of(
+        cls, table: Table, columns: Sequence[int], kind: str, times: Sequence[int] = ()
+    ) -> "Feed":
+        names = [table.header[i] for i in columns]
+        unit = next(filter(None, (parts(name)[1] for name in names)), None)
+        family = "acc" if kind in (*MOTION, "gravity") else kind
+        is_lesser = (
+            re.search(LESSER, f"{names[0]} {table.stem}".lower()) or "raw" in parts(names[0])[0]
+        )
+        return cls(
+            table,
+            tuple(columns),
+            kind,
+            list(times) or time_columns(table.header, kind, columns),
+            unit or table.facts.units.get(family),
+            rank=int(bool(is_lesser)),
+        )
 
     @property
     def place(self) -> tuple[str, ...]:
         """The words of its name that tell it from a like sensor, as "hip" does in hip_acc_x."""
         words = parts(self.table.header[self.columns[0]])[0]
-        return tuple(word for word in words if word != "x" and not kind_of(word.removesuffix("x")))
+        stems = (word.removesuffix("x") for word in words)
+        return tuple(stem for stem in stems if stem and stem != "g" and not kind_of(stem))
 
     @property
     def label(self) -> str:
-        return ", ".join(self.table.header[i] or f"column {i + 1}" for i in self.columns)
+        return ", ".join(self.table.header[i][:60] or f"column {i + 1}" for i in self.columns)
 
 
-@lru_cache(maxsize=4096)
-def parts(name: str) -> tuple[tuple[str, ...], str | None]:
-    """The words of a column's name in lower case, and the unit that it states."""
-    name = unicodedata.normalize("NFKC", name[:200])
-    unit = next(filter(None, map(canonical, re.findall(r"[(\[]([^)\]]*)[)\]]", name))), None)
-    name = re.sub(r"[(\[]([xyzXYZ])[)\]]", r" \1", name)
-    name = re.sub(r"[(\[].*", "", name).strip()
-    bare = re.fullmatch(r"(.+?)[ _.]((?:m|rad|deg)[/_]s\S*|[^ _.]+)", name)
-    if bare and not unit and (unit := canonical(re.sub(r"(?<=\w)_", "/", bare[2]))):
-        name = bare[1]
-    return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())), unit
+def time_columns(header: Sequence[str], kind: str = "", values: Sequence[int] = ()) -> list[int]:
+    """Those that a sensor of `kind` may be stamped by: its own first, and other sensors' last."""
+
+    def order(i: int) -> tuple[int, int, bool, int]:
+        name = joined(header[i])
+        owner = kind_of(name)
+        source = 0 if re.search(SENSORS_OWN, name) else 2 if re.search(RECEIPT, name) else 1
+        # Where each sensor has a column of the same name, its own is the last one before it.
+        is_repeated = header.count(header[i]) > 1 and values
+        place = (values[0] - i) % len(header) if is_repeated else i
+        return 0 if owner == kind != "" else 2 if owner else 1, source, "date" in name, place
+
+    return sorted((i for i, name in enumerate(header) if is_time(name)), key=order)
 
 
-def kind_of(name: str) -> str:
-    name = re.sub(r"[\W_]", "", name)
-    return next((kind for kind, known in KINDS if re.search(known, name)), "")
+def _triples(
+    header: list[str], axes: Sequence[str], free: set[int]
+) -> Iterator[tuple[str, list[int]]]:
+    """The stem and the columns of each set of names that differ only in their axis."""
+    groups: defaultdict[str, list[dict[int, int]]] = defaultdict(list)
+    for i in sorted(free):
+        if found := axis_of(parts(header[i])[0], axes):
+            axis, stem = found
+
+            def has_room(group: dict[int, int], axis: int = axis, i: int = i) -> bool:
+                units = {parts(header[j])[1] for j in (i, *group.values())} - {None}
+                return axis not in group and len(units) < 2
+
+            group = next(filter(has_room, groups[stem]), None)
+            if group is None:
+                groups[stem].append({axis: i})
+            else:
+                group[axis] = i
+    for stem, found_groups in groups.items():
+        numbered = [i for i in free if re.fullmatch(rf"{re.escape(stem)}\d+", joined(header[i]))]
+        if axes[0].isdigit() and len(numbered) > 3:
+            continue  # a quaternion, a matrix, or channels of something else
+        yield from ((stem, [g[0], g[1], g[2]]) for g in found_groups if len(g) == 3)
 
 
-def kind_of_file(stem: str) -> str:
-    words = re.findall(r"[a-z]+", stem.lower().replace("uncalibrated", ""))
-    return kind_of("".join(word for word in words if re.fullmatch(SENSOR_WORD, word)))
-
-
-def _axis(words: Sequence[str]) -> tuple[str, str] | None:
-    """The axis that a name gives, and the rest of the name."""
-    words = [word for word in words if word not in ("axis", "value", "raw")]
-    for i in reversed(range(len(words))):
-        if words[i] in ("x", "y", "z"):
-            return words[i], "".join(words[:i] + words[i + 1 :])
-    joined = "".join(words)
-    found = re.fullmatch(r"(.*)([xyz])(\d*)|([xyz])(.+)", joined)
-    return found and (found[2] or found[4], found[5] or found[1] + found[3])
-
-
-def time_unit(name: str) -> str | None:
+def _kind(table: Table, stem: str, name: str, axes: Sequence[str]) -> str:
+    """From the name, the unit or the file's name, in that order; "g" where that is all it says."""
     words, unit = parts(name)
-    named = [unit, *(canonical(word) for word in words)]
-    return next((unit for unit in named if unit in TIME_UNITS), None)
-
-
-def time_columns(header: Sequence[str], kind: str = "") -> list[int]:
-    """Those that a sensor of `kind` may be stamped by: its own first, and no other sensor's."""
-    ranked = []
-    for i, name in enumerate(header):
-        words = parts(name)[0]
-        joined = "".join(words)
-        owner = kind_of(joined)
-        named = re.search(TIME_WORDS, joined) or (
-            len(words) == 1 and time_unit(joined) in USUAL_TIME_UNITS
-        )
-        if named and not re.search(r"zone|delta|diff|interval|update", joined):
-            ranked.append((0 if owner == kind != "" else 2 if owner else 1, "date" in joined, i))
-    return [i for *_, i in sorted(ranked)]
+    stem, of_file = re.sub(r"^\d+$|(?<=^[a-z])\d+$", "", stem), kind_of_file(table.stem)
+    kind = kind_of(stem)
+    if kind == "gyro" and "gyr" not in stem and re.search(r"(?i)[(\[](deg\w*|°|rad)[)\]]", name):
+        return "other"  # an angle
+    if kind or stem == "g":
+        return kind or "g"
+    if unit in ACC_UNITS:  # but G is also the gauss
+        return of_file if of_file in ("linear", "gravity", "mag") else "acc"
+    if unit:
+        return "gyro" if unit in GYRO_UNITS else "mag" if unit == "uT" else "other"
+    if axes[0] in ("roll", "r", "alpha"):
+        return "other"
+    if not stem:
+        return "gyro" if axes[0] == "p" else of_file
+    initials = (INITIALS.get(word.removesuffix("x")) for word in words if len(word) < 3)
+    return next(filter(None, initials), "unknown")
 
 
 def recognise(table: Table) -> list[Feed]:
     """Every three-axis sensor that the table's header names."""
-    groups: defaultdict[tuple[str, str | None], list[dict[str, int]]] = defaultdict(lambda: [{}])
-    for i, name in enumerate(table.header):
-        words, unit = parts(name)
-        if found := _axis(words):
-            axis, stem = found
-            if axis in groups[stem, unit][-1]:
-                groups[stem, unit].append({})
-            groups[stem, unit][-1][axis] = i
-    triples = [(*key, axes) for key, group in groups.items() for axes in group if len(axes) == 3]
-    has_acc = any(not stem or kind_of(stem) in ("acc", "linear") for stem, _, _ in triples)
+    free = {i for i, name in enumerate(table.header) if name}
+    found = []
+    for axes in AXES:
+        for stem, columns in list(_triples(table.header, axes, free)) if len(free) > 2 else []:
+            found.append((_kind(table, stem, table.header[columns[0]], axes), columns))
+            free -= set(columns)
+    has_acc = any(kind in MOTION for kind, _ in found)
     feeds = []
-    for stem, unit, axes in triples:
-        kind = kind_of(stem)
-        if stem == "g":  # gx is a gyroscope beside ax, but acceleration in g on its own
-            kind = "gyro" if has_acc or unit in GYRO_UNITS else "acc"
-        elif not kind:
-            kind = _by_unit(unit, kind_of_file(table.stem)) if not stem or unit else "other"
-        columns = (axes["x"], axes["y"], axes["z"])
-        feeds.append(Feed(table, columns, kind, time_columns(table.header, kind), unit))
-    return sorted(feeds, key=lambda feed: min(feed.columns))
+    for kind, columns in sorted(found, key=lambda pair: min(pair[1])):
+        if kind == "g":  # gx is a gyroscope beside ax, but acceleration in g on its own
+            unit = parts(table.header[columns[0]])[1]
+            is_gyro = unit in GYRO_UNITS or kind_of_file(table.stem) == "gyro"
+            kind = "gyro" if is_gyro or (has_acc and unit not in ACC_UNITS) else "acc"
+        elif kind == "unknown" and len(found) == 1:
+            kind = kind_of_file(table.stem) or kind
+        feeds.append(Feed.of(table, columns, kind))
+    return feeds
 
 
 def incomplete(table: Table, feeds: list[Feed]) -> str:
-    """The names of the gyroscope columns that belong to no feed."""
+    """The names of the columns that seem to be a sensor's, and belong to no feed."""
     used = {i for feed in feeds for i in feed.columns}
-    spare = {name: _axis(parts(name)[0]) for i, name in enumerate(table.header) if i not in used}
-    return ", ".join(name for name, found in spare.items() if found and kind_of(found[1]) == "gyro")
-
-
-def _by_unit(unit: str | None, named: str) -> str:
-    """The kind of bare x, y, z columns, from their unit and the kind that the file's name gives."""
-    if unit in ACC_UNITS:
-        return named if named in ("linear", "gravity") else "acc"
-    if unit:
-        return "gyro" if unit in GYRO_UNITS else "mag" if unit == "uT" else "other"
-    return named
+    spare = [name for i, name in enumerate(table.header) if i not in used and not is_time(name)]
+    for kind, units in (("gyro", GYRO_UNITS), ("acc", ACC_UNITS)):
+        names = [n for n in spare if kind_of(joined(n)) == kind or parts(n)[1] in units]
+        if len(names) >= 3 or (kind == "gyro" and any(axis_of(parts(n)[0]) for n in names)):
+            return ", ".join(name[:60] for name in names[:6])
+    # Three names in a row that differ only in their last word.
+    stems = [parts(name)[0][:-1] if name in spare else () for name in table.header]
+    for i, stem in enumerate(stems):
+        if stem and stems.count(stem) == 3 == stems[i : i + 3].count(stem) and not kind_of(stem[0]):
+            return ", ".join(name[:60] for name in table.header[i : i + 3])
+    return ""
 
 
 def stated(table: Table, names: Sequence[str | int]) -> list[Feed]:
@@ -180,11 +197,8 @@ def stated(table: Table, names: Sequence[str | int]) -> list[Feed]:
     if len(set(found)) < len(found):
         raise FastharError(f"{flag('columns')} names a column twice")
     time, sensors = found[: len(found) % 3], found[len(found) % 3 :]
-    return [
-        Feed(table, columns, kind, time or time_columns(header, kind), parts(header[columns[0]])[1])
-        for kind, columns in (("acc", tuple(sensors[:3])), ("gyro", tuple(sensors[3:])))
-        if columns
-    ]
+    triples = {"acc": sensors[:3], "gyro": sensors[3:]}
+    return [Feed.of(table, columns, kind, time) for kind, columns in triples.items() if columns]
 
 
 def summary(table: Table) -> str:

@@ -1,7 +1,6 @@
 """Reading the chosen channels side by side, into chunks of a `Recording`."""
 
 from collections.abc import Callable, Iterator
-from datetime import timedelta
 
 import numpy as np
 
@@ -11,7 +10,9 @@ from ...recording import MAX_GAP, SENSORS, Recording, Sensor, longest_step
 from ..export import Export
 from ..formats.tables import Block, Table
 from ..meaning.choice import Channel, Choice
+from ..meaning.time.clocks import Clock
 from ..notes import Notes
+from ..vocabulary.moments import after
 from . import rows
 from .stamps import StampRepair
 
@@ -55,30 +56,23 @@ class _TableReader:
     def __init__(self, table: Table, queues: list[_SampleQueue], notes: Notes) -> None:
         self.queues, self.share, self.done = queues, 0.0, False
         types: dict[int, type] = {}
-        for feed, timing, *_ in (queue.channel for queue in queues):
-            types |= dict.fromkeys(feed.columns, np.float32)
-            if timing.column is not None:
-                types[timing.column] = timing.kind
+        for feed, clock, *_ in (queue.channel for queue in queues):
+            types |= dict.fromkeys(feed.columns, np.float32) | dict(clock.types)
+        self._notes = notes
         self._blocks = table.blocks(types, notes)
-        self._rows = 0
         self._next = next(self._blocks, None)  # one ahead, to know which block is the last
 
     def pull(self) -> None:
         block, self.share = self._next or ({}, 1.0)
-        stamps: dict[int | None, Array] = {}
+        stamps: dict[Clock, Array] = {}
         count = len(next(iter(block.values()), ()))
         self._next = next(self._blocks, None)
         self.done = self._next is None
         for queue in self.queues if block else []:
-            timing = queue.channel.timing
-            if timing.column not in stamps:
-                if timing.column is None:
-                    cells = np.arange(self._rows, self._rows + count)
-                else:
-                    cells = block[timing.column]
-                stamps[timing.column] = timing.nanoseconds(cells)
-            queue.add(block, stamps[timing.column], final=self.done)
-        self._rows += count
+            clock = queue.channel.clock
+            if clock not in stamps:
+                stamps[clock] = clock.stamps(block, count, self._notes)
+            queue.add(block, stamps[clock], final=self.done)
 
     def catch_up(self, stamp: int | None) -> None:
         def behind(queue: _SampleQueue) -> bool:
@@ -140,10 +134,9 @@ def assemble(
         first, last = taken["acc"][0][[0, -1]].tolist()
         if origin is None:
             origin = previous = first
-            started = choice.channels["acc"].timing.wall_clock(origin)
-            if export.clock_zero and not started and abs(origin) < 1e17:
+            if anchor := choice.channels["acc"].clock.anchor:
                 waited = sum(seconds for stamp, seconds in pauses.items() if stamp <= origin)
-                started = export.clock_zero + timedelta(seconds=origin / 1e9 + waited)
+                started = after(anchor[0], origin - anchor[1] + round(waited * 1e9))
         sensors = {
             name: Sensor((stamps - origin) / 1e9, values)
             for name, (stamps, values) in taken.items()
@@ -162,7 +155,7 @@ def assemble(
             pauses=tuple(pauses.get(stamp, np.nan) for stamp in breaks),
             notes=notes.texts(),
             source=source,
-            format=export.format,
+            format=choice.channels["acc"].feed.table.facts.device or export.format,
             started=started,
         )
         previous = last

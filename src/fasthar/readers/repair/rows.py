@@ -7,7 +7,8 @@ from ...errors import FastharError
 from ...recording import SENSORS, WILD, quantile
 from ..formats.tables import MISSING, Block
 from ..meaning.choice import Channel
-from ..meaning.inference import FASTEST_TURN, NO_VALUE
+from ..meaning.measures import NO_VALUE
+from ..meaning.rotation import FASTEST_TURN
 from ..notes import Notes
 from ..options import flag
 
@@ -40,7 +41,7 @@ def samples(
 
     if not len(stamps):
         return stamps, np.empty((0, 3), np.float32)
-    wild = min(WILD / abs(channel.factor), 1e30)
+    wild = min(WILD / abs(channel.factor) + abs(channel.zero), 1e30)
     low, high = np.min([axis.min() for axis in axes]), np.max([axis.max() for axis in axes])
     if not (stamps.min() > MISSING and max(-wild, NO_VALUE) < low <= high < wild):
         sound = [(np.abs(axis) < wild) & (axis != NO_VALUE) for axis in axes]
@@ -55,8 +56,8 @@ def samples(
         keep(np.append(True, changes), "that only repeat a slower sensor's last sample")
     values = np.empty((len(stamps), 3), np.float32)
     for i, axis in enumerate(axes):
-        np.multiply(axis, channel.factor, out=values[:, i])
-    may_outgrow = channel.guessed and not high * channel.factor < 2 * FASTEST_TURN
+        np.multiply(axis - channel.zero if channel.zero else axis, channel.factor, out=values[:, i])
+    may_outgrow = channel.guessed and not (high - channel.zero) * channel.factor < 2 * FASTEST_TURN
     if may_outgrow and np.count_nonzero(values > 2 * FASTEST_TURN) > len(values) / 100:
         raise FastharError(
             f"the gyroscope outgrows the unit that its start suggests: see {flag('gyro_unit')}"

@@ -8,11 +8,24 @@ import numpy as np
 from ...arrays import Array, Floats
 from ...errors import FastharError
 from ...recording import quantile
+from ..meaning.time.bursts import burst_limit
 from ..notes import Notes
 
 SECOND = 10**9
 STRAY_ROWS = 3  # a run of this many rows or fewer, cut off by jumps, is not part of the recording
 BATCHED = 0.2  # with a larger share of repeated stamps, they mark batches
+FEW = 20  # rows
+
+
+def _burst_limit(time: Array, values: Floats) -> float:
+    """Bursts are the link's, not the sensor's, if values change as much within as between them."""
+    steps = np.diff(time)
+    limit = burst_limit(steps) if len(steps) and steps.min() >= 0 else 0.0
+    if not limit or quantile(steps[steps > limit]) > 2.5 * SECOND:
+        return 0.0
+    changes = np.abs(np.diff(values, axis=0)).sum(axis=1)
+    within, between = (quantile(changes[rows]) for rows in (steps <= limit, steps > limit))
+    return limit if within >= between / 2 else 0.0
 
 
 class StampRepair:
@@ -27,6 +40,9 @@ class StampRepair:
         self._sensor, self._notes, self._restarts = sensor, notes, restarts
         self._time, self._values = np.empty(0, np.int64), np.empty((0, 3), np.float32)
         self._step = 0  # the usual one between different stamps
+        self._burst: float | None = None  # the longest step within one, if stamps come in bursts
+        self._received: tuple[int, int] | None = None  # the last such stamp, and its burst's first
+        self._pace = 0.0  # of the samples in the last batches
         self._restarted = 0
         self._shift = 0
         self._last: int | None = None  # given out
@@ -36,6 +52,10 @@ class StampRepair:
 
     def push(self, time: Array, values: Floats, final: bool) -> tuple[Array, Floats]:
         """Unless `final`, the latest rows are held back: the next may belong among them."""
+        if self._burst is None and len(time):
+            self._burst = _burst_limit(time[:4096], values[:4096])
+        if self._burst and len(time):
+            time = self._batched(time, self._burst)
         time = np.concatenate([self._time, time + self._shift if self._shift else time])
         values = np.concatenate([self._values, values])
         steps = np.diff(time)
@@ -56,6 +76,15 @@ class StampRepair:
         if len(time):
             self._last = int(time[-1])
         return time, values
+
+    def _batched(self, time: Array, limit: float) -> Array:
+        """Every row under the first stamp of its burst, to be spread out like any batch."""
+        last, first = self._received or (int(time[0]), int(time[0]))
+        steps = np.diff(time, prepend=last)
+        starts = np.where((steps < 0) | (steps > limit), np.arange(len(time)), -1)
+        batched = np.append(time, first)[np.maximum.accumulate(starts)]
+        self._received = int(time[-1]), int(batched[-1])
+        return batched
 
     def _learn(self, steps: Array) -> None:
         moves = steps[steps != 0]
@@ -122,25 +151,39 @@ class StampRepair:
 
     def _distinct(self, time: Array, values: Floats, following: int | None) -> tuple[Array, Floats]:
         repeats = time[1:] == time[:-1]
-        count = np.count_nonzero(repeats)
+        count = int(np.count_nonzero(repeats))
         if not count:
             return time, values
         firsts = np.flatnonzero(np.concatenate([[True], ~repeats]))
         # A logger that rewrites an old sample repeats its values too; a batch does not.
         changes = (values[1:] != values[:-1]).any(axis=1)
-        if BATCHED * len(time) < count < len(repeats) and (
-            changes[repeats].mean() >= changes[~repeats].mean() / 2
-        ):
+        if len(time) < FEW and self._last is not None:  # too few to judge: as the rows before
+            are_batches = bool(self._pace)
+        else:
+            are_batches = BATCHED * len(time) < count < len(repeats) and bool(
+                changes[repeats].mean() >= changes[~repeats].mean() / 2
+            )
+        if are_batches or (count == len(repeats) and self._pace):
             self._count("spread {n} sample(s) that were stamped in batches", count)
-            return self._spread(time, firsts, following), values
+            if len(firsts) > 1:
+                self._pace = quantile(np.diff(time[firsts]) / np.diff(firsts))
+            return self._spread(time, firsts, following, self._pace), values
+        if changes[repeats].mean() > 0.9 and self._is_truncated(time, count):
+            self._count("spread {n} sample(s) whose stamps were cut to the same step", count)
+            return self._spread(time, firsts, following, self._step), values
         self._count("dropped {n} row(s) that repeat a stamp, keeping the first of each", count)
         return time[firsts], values[firsts]
 
-    def _spread(self, time: Array, firsts: Array, following: int | None) -> Array:
+    def _is_truncated(self, time: Array, repeats: int) -> bool:
+        """Stamps that are cut to about one step repeat here, and skip a step there."""
+        steps = np.diff(time) / max(self._step, 1)
+        is_on_grid = np.mean(np.abs(steps - np.rint(steps)) < 0.01) > 0.98
+        return bool(is_on_grid and np.count_nonzero(np.rint(steps) == 2) >= repeats / 2)
+
+    def _spread(self, time: Array, firsts: Array, following: int | None, usual: float) -> Array:
         """Each batch evenly up to the next one, or at the usual pace where a gap follows."""
         sizes = np.diff(firsts, append=len(time))
         spans = np.diff(time[firsts], append=following or time[-1] + (1 << 50))
-        usual = quantile(spans[:-1] / sizes[:-1])
         pace = np.where(spans / sizes > 3 * usual, usual, spans / sizes)
         if following is None:
             pace[-1] = usual
