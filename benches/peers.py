@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from fasthar import kernels
 from fasthar.bench.workloads import HOP, LENGTH, RATE, SOURCE_RATE, WORKLOADS, Prepared, recording
-from fasthar.kernels._filters import ANTIALIAS_CUTOFF, ANTIALIAS_ORDER
+from fasthar.kernels._antialias import CUTOFF, ORDER
 
 from .comparison import Comparisons
 
@@ -54,7 +54,7 @@ def scipy_antialias(seconds):
 
     data, ours = _ours("antialias", seconds)
     columns = np.ascontiguousarray(data.values.T, float)
-    sos = butter(ANTIALIAS_ORDER, ANTIALIAS_CUTOFF * RATE, fs=SOURCE_RATE, output="sos")
+    sos = butter(ORDER, CUTOFF * RATE, fs=SOURCE_RATE, output="sos")
 
     def theirs():
         return _interp(data, sosfiltfilt(sos, columns, padtype=None))

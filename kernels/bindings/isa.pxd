@@ -39,6 +39,7 @@ cdef extern from "isa.h" nogil:
         void orient(const float *, Py_ssize_t, Py_ssize_t, Py_ssize_t, const float *,
                     float *) noexcept nogil
         void center(const float *, Py_ssize_t, float *) noexcept nogil
+        void spread(const float *, Py_ssize_t, double *, double *) noexcept nogil
         void rescale(const float *, Py_ssize_t, float, float, float *) noexcept nogil
         void features(const float *, Py_ssize_t, const float *, float *) noexcept nogil
         void split(const float *, Py_ssize_t, Py_ssize_t, float *) noexcept nogil

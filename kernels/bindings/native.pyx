@@ -182,6 +182,18 @@ def preprocess(cnp.ndarray time, cnp.ndarray values, origin, double rate, Py_ssi
     return ordered
 
 
+def spreads(cnp.ndarray windows, cnp.ndarray out):
+    cdef const Isa *isa = selected
+    cdef const float *source = floats(windows)
+    cdef double *means = <double *>cnp.PyArray_DATA(out)
+    cdef Py_ssize_t w, c, count = out.shape[2], channels = out.shape[1], length = windows.shape[2]
+    with nogil:
+        for w in range(count):
+            for c in range(channels):
+                isa.spread(source, length, means + c * count + w, means + (channels + c) * count + w)
+                source += length
+
+
 def zscore(cnp.ndarray windows, cnp.ndarray mean, cnp.ndarray gain, cnp.ndarray out):
     cdef const Isa *isa = selected
     cdef const float *source = floats(windows)
@@ -225,19 +237,25 @@ def pack(cnp.ndarray windows, cnp.ndarray plan, cnp.ndarray scales, cnp.ndarray 
                 target += size
 
 
-def sosfilt(cnp.ndarray sos, cnp.ndarray values, cnp.ndarray state, bint backwards,
-            cnp.ndarray out):
+def sosfilt(cnp.ndarray sos, cnp.ndarray rest, cnp.ndarray values, cnp.ndarray state,
+            bint backwards, cnp.ndarray out):
     cdef const Isa *isa = selected
-    cdef Py_ssize_t rows = out.shape[0], channels = out.shape[1]
+    cdef Py_ssize_t i, rows = out.shape[0], channels = out.shape[1], size = cnp.PyArray_SIZE(state)
     cdef Py_ssize_t start = (rows - 1) * channels if backwards else 0
     cdef const float *source = floats(values) + start
     cdef float *target = floats(out) + start
     cdef const double *coefficients = <const double *>cnp.PyArray_DATA(sos)
     cdef double *memory = <double *>cnp.PyArray_DATA(state)
     cdef int sections = sos.shape[0]
+    cdef double total = 0
+    for i in range(size if rest.shape[0] else 0):
+        memory[i] = (<const double *>cnp.PyArray_DATA(rest))[i // channels] * source[i % channels]
     with nogil:
         isa.filter(coefficients, sections, source, rows, channels,
                    -channels if backwards else channels, memory, target)
+    for i in range(size):
+        total += memory[i]
+    return total - total == 0
 
 
 cdef int64_t commonest(const int64_t *labels, Py_ssize_t length, int64_t *seen,

@@ -71,6 +71,17 @@ INLINE ints pair_products(ints a, ints b) {
     return (ints)_mm256_madd_epi16((__m256i)a, (__m256i)b);
 }
 
+INLINE doubles muladd_doubles(doubles a, doubles b, doubles c) { return _mm256_fmadd_pd(a, b, c); }
+
+INLINE doubles load_widened(const float *from, int live) {
+    const __m128i mask = _mm_cmpgt_epi32(_mm_set1_epi32(live), _mm_setr_epi32(0, 1, 2, 3));
+    return _mm256_cvtps_pd(_mm_maskload_ps(from, mask));
+}
+
+INLINE void store_narrowed(float *to, int live, doubles x) {
+    store(to, live & 7, _mm256_castps128_ps256(_mm256_cvtpd_ps(x)));
+}
+
 INLINE doubles ceiling(doubles x) { return _mm256_ceil_pd(x); }
 
 INLINE unsigned at_most(doubles a, doubles b) {

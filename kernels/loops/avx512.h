@@ -57,6 +57,16 @@ INLINE ints add_if_at_least(ints counts, int amount, floats x, floats edge) {
 
 INLINE ints pair_products(ints a, ints b) { return _mm512_madd_epi16(a, b); }
 
+INLINE doubles muladd_doubles(doubles a, doubles b, doubles c) { return _mm512_fmadd_pd(a, b, c); }
+
+INLINE doubles load_widened(const float *from, int live) {
+    return _mm512_cvtps_pd(_mm256_maskz_loadu_ps((1u << live) - 1, from));
+}
+
+INLINE void store_narrowed(float *to, int live, doubles x) {
+    _mm256_mask_storeu_ps(to, (1u << live) - 1, _mm512_cvtpd_ps(x));
+}
+
 INLINE doubles ceiling(doubles x) { return _mm512_ceil_pd(x); }
 INLINE unsigned at_most(doubles a, doubles b) { return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ); }
 

@@ -71,6 +71,18 @@ INLINE ints pair_products(ints a, ints b) {
 
 INLINE void row_transpose(row rows[ROW]) { quad_transpose(rows); }
 
+INLINE doubles muladd_doubles(doubles a, doubles b, doubles c) { return a * b + c; }
+
+/* `live` floats as doubles, and back. */
+INLINE doubles load_widened(const float *from, int live) {
+    return (doubles){from[0], live > 1 ? from[1] : 0};
+}
+
+INLINE void store_narrowed(float *to, int live, doubles x) {
+    to[0] = (float)x[0];
+    if (live > 1) to[1] = (float)x[1];
+}
+
 /* Exact below 2^51, which is far beyond any grid. */
 INLINE doubles ceiling(doubles x) {
     const doubles one = {1, 1}, nearest = (x + 0x1.8p52) - 0x1.8p52;

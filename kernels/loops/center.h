@@ -9,12 +9,31 @@ static void rescale(const float *samples, ptrdiff_t length, float shift, float g
     );
 }
 
-/* Means here and elsewhere are summed about the first sample: that is exact for a resting
-   sensor, and keeps float32 accurate over long windows. */
+/* Means here and elsewhere are summed about the first sample, which is exact for a resting
+   sensor. */
 INLINE float mean_of(const float *samples, ptrdiff_t length) {
-    floats total = ZERO;
-    EACH_VECTOR(length, total += load_less(samples + i, live, samples[0]););
-    return samples[0] + sum(total) * (1.0f / length);
+    RunningSums running = {0};
+    EACH_STRETCH(length) {
+        floats total = ZERO;
+        EACH_VECTOR_FROM(start, size, total += load_less(samples + i, live, samples[0]););
+        accumulate(&running, total, total, total, total);
+    }
+    return samples[0] + running.sum[0] * (1.0f / length);
+}
+
+INLINE void spread(const float *samples, ptrdiff_t length, double *mean, double *variance) {
+    const float level = mean_of(samples, length);
+    RunningSums running = {0};
+    EACH_STRETCH(length) {
+        floats squares = ZERO;
+        EACH_VECTOR_FROM(start, size,
+            const floats x = load_less(samples + i, live, level);
+            prefetch(samples, AHEAD + i, LANES);
+            squares = muladd(x, x, squares);
+        );
+        accumulate(&running, squares, squares, squares, squares);
+    }
+    *mean = level, *variance = running.sum[0] * (1.0f / length);
 }
 
 static void center(const float *samples, ptrdiff_t length, float *out) {

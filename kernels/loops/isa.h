@@ -7,7 +7,7 @@
 
 enum {
     BLOCK = 256, /* grid points located and blended at a time, so that they stay in L1 */
-    SECTIONS = 4, /* of a filter, at most */
+    SECTIONS = 8, /* of a filter, at most */
     BINS = 10,
     FEATURES = 10 + 3 * BINS,
     EPOCH_COLUMNS = 14,
@@ -67,6 +67,7 @@ typedef struct {
     void (*orient)(const float *window, ptrdiff_t stride, ptrdiff_t channels, ptrdiff_t length,
                    const float *upcoming, float *out);
     void (*center)(const float *row, ptrdiff_t length, float *out);
+    void (*spread)(const float *row, ptrdiff_t length, double *mean, double *variance);
     void (*rescale)(const float *row, ptrdiff_t length, float shift, float gain, float *out);
     void (*features)(const float *window, ptrdiff_t length, const float *upcoming, float *out);
     void (*split)(const float *window, ptrdiff_t channels, ptrdiff_t length, float *out);

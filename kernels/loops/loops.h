@@ -25,6 +25,7 @@ static const Isa LOOPS = {
     .transpose = transpose,
     .orient = orient,
     .center = center,
+    .spread = spread,
     .rescale = rescale,
     .features = features,
     .split = split,

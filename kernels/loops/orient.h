@@ -16,16 +16,20 @@ INLINE float squared_length(quad a) { return a[0] * a[0] + a[1] * a[1] + a[2] * 
 /* The three means, then the mean squared magnitude. */
 INLINE quad mean_and_power(Triple a) {
     const quad first = {a.x[0], a.y[0], a.z[0], 0};
-    floats sx = ZERO, sy = ZERO, sz = ZERO, squares = ZERO;
-    EACH_VECTOR(a.length,
-        const floats x = load_less(a.x + i, live, first[0]);
-        const floats y = load_less(a.y + i, live, first[1]);
-        const floats z = load_less(a.z + i, live, first[2]);
-        prefetch(a.upcoming, AHEAD + 3 * i, 3 * LANES);
-        sx += x, sy += y, sz += z;
-        squares += muladd(x, x, muladd(y, y, z * z));
-    );
-    const quad offset = sums(sx, sy, sz, squares) * (1.0f / a.length);
+    RunningSums running = {0};
+    EACH_STRETCH(a.length) {
+        floats sx = ZERO, sy = ZERO, sz = ZERO, squares = ZERO;
+        EACH_VECTOR_FROM(start, size,
+            const floats x = load_less(a.x + i, live, first[0]);
+            const floats y = load_less(a.y + i, live, first[1]);
+            const floats z = load_less(a.z + i, live, first[2]);
+            prefetch(a.upcoming, AHEAD + 3 * i, 3 * LANES);
+            sx += x, sy += y, sz += z;
+            squares += muladd(x, x, muladd(y, y, z * z));
+        );
+        accumulate(&running, sx, sy, sz, squares);
+    }
+    const quad offset = running.sum * (1.0f / a.length);
     quad mean = first + offset;
     mean[3] += squared_length(mean) - squared_length(offset);
     return mean;
@@ -57,19 +61,23 @@ static float first_excursion(Triple a, quad mean, quad h, float deviation) {
 /* Turns (e1, e2) about the vertical, to become (h, l). */
 INLINE void face_forward(Triple a, quad mean, quad *e1, quad *e2) {
     /* The third moment along any direction follows from four sums, which saves a pass. */
-    floats pp = ZERO, pq = ZERO, qq = ZERO, ppp = ZERO, ppq = ZERO, pqq = ZERO, qqq = ZERO;
-    EACH_VECTOR(a.length,
-        const floats x = load_less(a.x + i, live, mean[0]);
-        const floats y = load_less(a.y + i, live, mean[1]);
-        const floats z = load_less(a.z + i, live, mean[2]);
-        const floats p = dot(*e1, x, y, z), q = dot(*e2, x, y, z), p2 = p * p, q2 = q * q;
-        prefetch(a.upcoming, AHEAD + 3 * (a.length + i), 3 * LANES);
-        pp += p2, qq += q2, pq = muladd(p, q, pq);
-        ppp = muladd(p2, p, ppp), ppq = muladd(p2, q, ppq);
-        pqq = muladd(q2, p, pqq), qqq = muladd(q2, q, qqq);
-    );
-    const quad second = sums(pp, pq, qq, ZERO) * (1.0f / a.length);
-    const quad third = sums(ppp, ppq, pqq, qqq) * (1.0f / a.length);
+    RunningSums squares = {0}, cubes = {0};
+    EACH_STRETCH(a.length) {
+        floats pp = ZERO, pq = ZERO, qq = ZERO, ppp = ZERO, ppq = ZERO, pqq = ZERO, qqq = ZERO;
+        EACH_VECTOR_FROM(start, size,
+            const floats x = load_less(a.x + i, live, mean[0]);
+            const floats y = load_less(a.y + i, live, mean[1]);
+            const floats z = load_less(a.z + i, live, mean[2]);
+            const floats p = dot(*e1, x, y, z), q = dot(*e2, x, y, z), p2 = p * p, q2 = q * q;
+            prefetch(a.upcoming, AHEAD + 3 * (a.length + i), 3 * LANES);
+            pp += p2, qq += q2, pq = muladd(p, q, pq);
+            ppp = muladd(p2, p, ppp), ppq = muladd(p2, q, ppq);
+            pqq = muladd(q2, p, pqq), qqq = muladd(q2, q, qqq);
+        );
+        accumulate(&squares, pp, pq, qq, ZERO);
+        accumulate(&cubes, ppp, ppq, pqq, qqq);
+    }
+    const quad second = squares.sum * (1.0f / a.length), third = cubes.sum * (1.0f / a.length);
 
     /* The leading eigenvector (c, s), from whichever of its two forms does not cancel. */
     const double half = (second[0] - second[2]) / 2, cross = second[1];

@@ -1,8 +1,8 @@
 /* Samples as the bytes of an image. */
 
-/* NaN becomes 0, because `larger` gives its second argument then. */
+/* x - x makes an infinity NaN. That becomes 0, because `larger` gives its second argument then. */
 INLINE floats levels(floats x, float low, float gain) {
-    return smaller(larger((x - low) * gain, ZERO), splat(255)) + 0.5f;
+    return smaller(larger(muladd(x - low, splat(gain), x - x), ZERO), splat(255)) + 0.5f;
 }
 
 /* Takes every `step`th sample, `count` times, where `count` is at least LANES. */

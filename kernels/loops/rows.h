@@ -4,6 +4,11 @@
    number of channels without masks, but the last few rows of an array must be done one value at
    a time. Both ways round alike (no FMA), so a result never depends on where a block ends. */
 
+/* A point within this share of a step from a sample lies on it but for the stamps' rounding, so a
+   neighbour that is not finite must not spoil it. Only `blend_point` sees to that, and a block
+   that turns out to hold such a value is done again by it. */
+#define ON_SAMPLE 1e-3f
+
 INLINE row load_row(const float *from) {
     row x;
     memcpy(&x, from, sizeof x);
@@ -34,23 +39,36 @@ INLINE void blend_point(const float *values, ptrdiff_t rows, ptrdiff_t channels,
                         const Located *located, ptrdiff_t k, float *out, ptrdiff_t stride) {
     const float *a = values + located->before[k] * channels;
     const float *b = located->before[k] + 1 < rows ? a + channels : a;
-    for (ptrdiff_t c = 0; c < channels; c++)
-        out[c * stride] = a[c] + located->weight[k] * (b[c] - a[c]);
+    const float weight = located->weight[k];
+    for (ptrdiff_t c = 0; c < channels; c++) {
+        float x = a[c] + weight * (b[c] - a[c]);
+        if (!isfinite(x)) x = weight < ON_SAMPLE ? a[c] : weight > 1 - ON_SAMPLE ? b[c] : x;
+        out[c * stride] = x;
+    }
+}
+
+INLINE int is_finite_row(row x) {
+    float total = 0;
+    for (int c = 0; c < ROW; c++) total += x[c];
+    return isfinite(total);
 }
 
 /* Interpolates into (count, channels). */
 static void blend(const float *values, ptrdiff_t rows, ptrdiff_t channels,
                   const Located *located, ptrdiff_t count, float *out) {
     const ptrdiff_t inner = inner_points(located, count - margin(channels), rows, channels);
+    row check = {0};
     /* The last group of channels goes first, so that what it runs over is written afterwards. */
     for (ptrdiff_t c = (channels - 1) / ROW * ROW; c >= 0; c -= ROW)
         for (ptrdiff_t k = 0; k < inner; k++) {
             const float *before = values + located->before[k] * channels + c;
             prefetch(before, 2 * AHEAD, 1);
             prefetch(out + k * channels + c, AHEAD, 1);
-            store_row(out + k * channels + c, blend_row(before, channels, located->weight[k]));
+            const row x = blend_row(before, channels, located->weight[k]);
+            store_row(out + k * channels + c, x);
+            check += x;
         }
-    for (ptrdiff_t k = inner > 0 ? inner : 0; k < count; k++)
+    for (ptrdiff_t k = inner > 0 && is_finite_row(check) ? inner : 0; k < count; k++)
         blend_point(values, rows, channels, located, k, out + k * channels, 1);
 }
 
@@ -64,15 +82,18 @@ INLINE void store_columns(row tile[ROW], ptrdiff_t channels, float *out, ptrdiff
 static void blend_planar(const float *values, ptrdiff_t rows, ptrdiff_t channels,
                          const Located *located, ptrdiff_t count, float *out, ptrdiff_t stride) {
     const ptrdiff_t inner = inner_points(located, count, rows, channels) / ROW * ROW;
+    row check = {0};
     for (ptrdiff_t c = 0; c < channels; c += ROW)
         for (ptrdiff_t k = 0; k < inner; k += ROW) {
             row tile[ROW];
             for (int r = 0; r < ROW; r++)
                 tile[r] = blend_row(values + located->before[k + r] * channels + c, channels,
                                     located->weight[k + r]);
+            for (int r = 0; r < ROW; r += 4)
+                check += (tile[r] + tile[r + 1]) + (tile[r + 2] + tile[r + 3]);
             store_columns(tile, channels - c, out + c * stride + k, stride);
         }
-    for (ptrdiff_t k = inner; k < count; k++)
+    for (ptrdiff_t k = is_finite_row(check) ? inner : 0; k < count; k++)
         blend_point(values, rows, channels, located, k, out + k, stride);
 }
 

@@ -2,17 +2,18 @@
 
 /* Runs the body over `length` samples with `i`, the offset, and `live`, the number of lanes in
    use. `live` is a constant for whole vectors, so only the last one pays for masking. */
-#define EACH_VECTOR(length, ...)                    \
-    do {                                            \
-        ptrdiff_t i = 0;                            \
-        for (; i + LANES <= (length); i += LANES) { \
-            const int live = LANES;                 \
-            __VA_ARGS__                             \
-        }                                           \
-        if (i < (length)) {                         \
-            const int live = ((length) - i) % LANES; \
-            __VA_ARGS__                             \
-        }                                           \
+#define EACH_VECTOR(length, ...) EACH_VECTOR_FROM(0, length, __VA_ARGS__)
+#define EACH_VECTOR_FROM(start, length, ...)                  \
+    do {                                                      \
+        ptrdiff_t i = (start);                                \
+        for (; i + LANES <= (start) + (length); i += LANES) { \
+            const int live = LANES;                           \
+            __VA_ARGS__                                       \
+        }                                                     \
+        if (i < (start) + (length)) {                         \
+            const int live = (length) & (LANES - 1);          \
+            __VA_ARGS__                                       \
+        }                                                     \
     } while (0)
 
 /* Runs what follows over `length` samples in stretches, each with its `start` and `size`. A float32
@@ -61,6 +62,17 @@ INLINE quad sums(floats a, floats b, floats c, floats d) {
     quad q[4] = {fold_sum(a), fold_sum(b), fold_sum(c), fold_sum(d)};
     quad_transpose(q);
     return (q[0] + q[1]) + (q[2] + q[3]);
+}
+
+/* Four sums over stretches, with what rounding took from them (Kahan's summation). */
+typedef struct {
+    quad sum, lost;
+} RunningSums;
+
+INLINE void accumulate(RunningSums *running, floats a, floats b, floats c, floats d) {
+    const quad part = sums(a, b, c, d) + running->lost, after = running->sum + part;
+    running->lost = part - (after - running->sum);
+    running->sum = after;
 }
 
 INLINE quad_ints int_sums(const ints x[3]) {

@@ -1,3 +1,4 @@
+import pickle
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 from fasthar import FastharError
-from fasthar.kernels import GravityFilter
+from fasthar.kernels import Butterworth, GravityFilter
 
 
 @pytest.mark.parametrize("order", range(1, 9))
@@ -70,3 +71,93 @@ def test_antialias_removes_vibration_without_delaying_motion(k):
 def test_antialias_leaves_a_slow_source_alone(k, count):
     time, values = np.arange(count) / 20, np.random.default_rng(0).normal(size=(count, 2))
     assert_array_equal(k.resample(time, values, 50, antialias=True), k.resample(time, values, 50))
+
+
+KINDS = [("lowpass", 3), ("highpass", 0.2), ("bandpass", (0.5, 20)), ("bandpass", (1, 1.5))]
+
+
+@pytest.mark.parametrize(("kind", "cutoff"), KINDS)
+@pytest.mark.parametrize("order", [1, 2, 3, 4, 7, 8])
+def test_each_kind_of_filter_is_scipys(k, kind, cutoff, order):
+    values = oracles.gait(np.random.default_rng(order), 1, 5, 640)[0].T
+    sos, exact = signal.butter(order, cutoff, kind, fs=50, output="sos"), values.astype(float)
+    rest = signal.sosfilt_zi(sos)[..., None] * values[0]
+    for steady in (True, False):
+        ours = Butterworth(50, cutoff, kind, order, steady_start=steady)
+        chunks = [ours(chunk, backend=k.backend) for chunk in (values[:128], values[128:])]
+        expected, _ = signal.sosfilt(sos, exact, axis=0, zi=rest * steady)
+        assert_allclose(np.concatenate(chunks), expected, atol=4e-6)
+    expected = signal.sosfiltfilt(sos, exact, axis=0)
+    assert_allclose(ours.zero_phase(values, backend=k.backend), expected, atol=4e-6)
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 15])
+def test_zero_phase_takes_a_signal_shorter_than_its_padding(k, count):
+    values, lowpass = np.arange(count * 2.0).reshape(count, 2), Butterworth(50, 5)
+    expected = (
+        signal.sosfiltfilt(lowpass.sos, values, axis=0, padlen=count - 1) if count else values
+    )
+    assert_allclose(lowpass.zero_phase(values, backend=k.backend), expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("fault", [np.nan, np.inf])
+def test_zero_phase_and_antialias_refuse_what_is_not_finite(k, fault):
+    values = np.ones((200, 2))
+    values[-1, 1] = fault
+    with pytest.raises(FastharError, match="finite"):
+        Butterworth(50, 5).zero_phase(values, backend=k.backend)
+    with pytest.raises(FastharError, match="finite"):
+        k.resample(np.arange(200) / 100, values, 50, antialias=True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ((1, "notch"), "kind must be"),
+        ((1, "bandpass"), "a pair"),
+        (((3, 1),), "a pair"),
+        (((1, 3), "highpass"), "one number"),
+        (((1, 25),), "below 25 Hz"),
+    ],
+)
+def test_an_impossible_band_is_refused(arguments, cause):
+    with pytest.raises(FastharError, match=cause):
+        Butterworth(50, *arguments)
+
+
+def test_a_pickle_of_the_sections_and_the_state_alone_goes_on_filtering():
+    values, gravity = np.arange(30.0).reshape(10, 3), GravityFilter(50)
+    bare = GravityFilter.__new__(GravityFilter)
+    bare.__dict__.update(_sos=gravity.sos, _state=None)
+    assert_array_equal(pickle.loads(pickle.dumps(bare))(values), gravity(values))
+
+
+def amplitude(k, time, hz, start, end):
+    """What antialiasing to 50 Hz leaves of a sine between two times, against no antialiasing."""
+    wave = np.sin(2 * np.pi * hz * time + 1)[:, None]
+    kept, whole = (k.resample(time, wave, 50, antialias=on)[50 * start : 50 * end] for on in (1, 0))
+    return kept.std() / whole.std()
+
+
+@pytest.mark.parametrize("source", [100, 400])
+@pytest.mark.parametrize("hz", [2, 10, 15, 20, 24, 35])
+def test_antialias_has_the_response_of_its_filter(k, source, hz):
+    ratio = np.tan(np.pi * hz / source) / np.tan(np.pi * 20 / source)
+    measured = amplitude(k, np.arange(4 * source) / source, hz, 1, 3)
+    assert measured == pytest.approx(1 / (1 + ratio**8), rel=0.005)
+
+
+@pytest.mark.parametrize("rates", [(400, 25), (25, 400), (100, 500, 200), (400, 0.1, 400)])
+@pytest.mark.parametrize("jitter", [0, 0.3])
+def test_antialias_follows_a_rate_that_changes(k, rates, jitter):
+    steps = np.concatenate([np.full(int(30 * rate), 1 / rate) for rate in rates])
+    time = np.cumsum(steps) + steps * np.random.default_rng(0).uniform(0, jitter, len(steps))
+    time.sort()
+    slow = np.sin(4 * np.pi * time)[:, None]
+    error = k.resample(time, slow, 50, antialias=True) - k.resample(time, slow, 50)
+    error[:5] = error[-5:] = 0  # the filter's own start and end
+    for part, rate in enumerate(rates):
+        if rate >= 25:
+            assert np.abs(error[1500 * part : 1500 * (part + 1)]).max() < 0.05
+        if rate >= 100:
+            assert amplitude(k, time, 20, 30 * part + 1, 30 * part + 29) == pytest.approx(0.5, 0.1)

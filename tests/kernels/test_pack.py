@@ -50,11 +50,11 @@ def test_every_backend_rounds_alike(k, seed):
     assert_array_equal(k.pack(windows, 8, ranges=ranges), expected)
 
 
-def test_ranges_clip_and_nan_is_zero(k):
+def test_ranges_clip_and_what_is_not_finite_is_zero(k):
     windows = np.zeros((1, 3, 324))
     windows[0, 0, :7] = [-1, 1, 0.5, np.inf, -np.inf, 1e30, np.nan]
     result = k.pack(windows, 2, ranges=[(-9, 9), (-1, 1), (-9, 9)])
-    assert_array_equal(result[0, 0, 0, :8], [0, 255, 191, 255, 0, 255, 0, 128])
+    assert_array_equal(result[0, 0, 0, :8], [0, 255, 191, 0, 0, 255, 0, 128])
 
 
 @pytest.mark.parametrize("ranges", [[(0, 1)], [(1, 1)] * 3, [(0, np.inf)] * 3, 5, [(0, "a")] * 3])

@@ -33,21 +33,26 @@ INLINE void histogram(const float *samples, ptrdiff_t length, const quad *inner,
 /* Reads the first three channels of (channels, length), and prefetches those of `upcoming`. */
 static void features(const float *window, ptrdiff_t length, const float *upcoming, float *out) {
     const quad first = {window[0], window[length], window[2 * length], 0};
-    floats total[3] = {0}, lowest[3], highest[3], magnitude = ZERO;
+    floats lowest[3], highest[3];
     for (int c = 0; c < 3; c++) lowest[c] = highest[c] = splat(first[c]);
     const floats first_magnitude = magnitude_of(lowest);
-    EACH_VECTOR(length,
-        floats x[3];
-        for (int c = 0; c < 3; c++) {
-            x[c] = load(window + c * length + i, live, splat(first[c]));
-            total[c] += x[c] - first[c];
-            lowest[c] = smaller(lowest[c], x[c]);
-            highest[c] = larger(highest[c], x[c]);
-        }
-        magnitude += magnitude_of(x) - first_magnitude;
-    );
+    RunningSums offsets = {0};
+    EACH_STRETCH(length) {
+        floats total[3] = {0}, magnitude = ZERO;
+        EACH_VECTOR_FROM(start, size,
+            floats x[3];
+            for (int c = 0; c < 3; c++) {
+                x[c] = load(window + c * length + i, live, splat(first[c]));
+                total[c] += x[c] - first[c];
+                lowest[c] = smaller(lowest[c], x[c]);
+                highest[c] = larger(highest[c], x[c]);
+            }
+            magnitude += magnitude_of(x) - first_magnitude;
+        );
+        accumulate(&offsets, total[0], total[1], total[2], magnitude);
+    }
     const float share = 1.0f / length;
-    quad mean = first + sums(total[0], total[1], total[2], magnitude) * share;
+    quad mean = first + offsets.sum * share;
     mean[3] += first_magnitude[0];
     if (!isfinite(mean[3])) {
         fill_with_nan(out, FEATURES);
@@ -62,17 +67,21 @@ static void features(const float *window, ptrdiff_t length, const float *upcomin
     const quad step = (high - low) / (float)BINS;
     for (int e = 0; e < BINS - 1; e++) inner[e] = (float)(e + 1) * step + low;
 
-    floats squared[3] = {0}, distance[3] = {0};
-    EACH_VECTOR(length,
-        prefetch(upcoming, 3 * i, 3 * LANES);
-        for (int c = 0; c < 3; c++) {
-            const floats x = load_less(window + c * length + i, live, mean[c]);
-            squared[c] = muladd(x, x, squared[c]);
-            distance[c] += absolute(x);
-        }
-    );
-    const quad variance = sums(squared[0], squared[1], squared[2], ZERO) * share;
-    const quad deviation = sums(distance[0], distance[1], distance[2], ZERO) * share;
+    RunningSums squares = {0}, distances = {0};
+    EACH_STRETCH(length) {
+        floats squared[3] = {0}, distance[3] = {0};
+        EACH_VECTOR_FROM(start, size,
+            prefetch(upcoming, 3 * i, 3 * LANES);
+            for (int c = 0; c < 3; c++) {
+                const floats x = load_less(window + c * length + i, live, mean[c]);
+                squared[c] = muladd(x, x, squared[c]);
+                distance[c] += absolute(x);
+            }
+        );
+        accumulate(&squares, squared[0], squared[1], squared[2], ZERO);
+        accumulate(&distances, distance[0], distance[1], distance[2], ZERO);
+    }
+    const quad variance = squares.sum * share, deviation = distances.sum * share;
     for (int c = 0; c < 3; c++) {
         out[c] = mean[c];
         out[3 + c] = sqrtf(variance[c]);

@@ -4,16 +4,17 @@ Values are float32, and other input is converted. Time is float64 seconds or int
 Every kernel takes ``backend=`` to override the choice that `backend` reports, and ``out=`` to
 write into an array of the caller's: C-contiguous, of the result's shape and type, and apart
 from the inputs. ``threads=`` shares a large batch between threads, with the same result.
+Windows are (windows, channels, length), or with ``channels_last=True`` (windows, length, channels).
 """
 
 from ._backends import backend
 from ._features.bank import FeatureBank
 from ._features.epochs import EpochAccumulator, Epochs, epochs
 from ._features.wear import Calibration, calibration, non_wear
-from ._filters import GravityFilter
+from ._filters import Butterworth, GravityFilter
 from ._motion import motion_features, watch_features
 from ._pack import pack
-from ._resampling import preprocess, resample
+from ._resampling import preprocess, resample, window_starts
 from ._windowed import (
     basic_features,
     center,
@@ -25,6 +26,7 @@ from ._windowed import (
 )
 
 __all__ = [
+    "Butterworth",
     "Calibration",
     "EpochAccumulator",
     "Epochs",
@@ -44,6 +46,7 @@ __all__ = [
     "resample",
     "vertical_horizontal",
     "watch_features",
+    "window_starts",
     "windows",
     "zscore",
 ]

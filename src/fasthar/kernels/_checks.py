@@ -14,6 +14,7 @@ import numpy as np
 
 from ..arrays import Array, Floats
 from ..errors import FastharError
+from ._backends import implementation
 
 FLOAT32, FLOAT64, INT64 = np.dtype(np.float32), np.dtype(np.float64), np.dtype(np.int64)
 MANY_CHANNELS = 12
@@ -101,7 +102,16 @@ def window_view(windows: Any, channels_last: bool | None) -> Floats:
 def window_batch(windows: Any, channels_last: bool | None = None) -> Floats:
     """Contiguous (windows, channels, length) float32."""
     array = window_view(windows, channels_last)
-    return np.ascontiguousarray(array) if channels_last else array
+    return transposed(array.swapaxes(1, 2)) if channels_last else array
+
+
+def transposed(batch: Floats, out: Floats | None = None) -> Floats:
+    """A contiguous batch with its last two axes exchanged, which is what cutting windows does."""
+    count, rows, columns = batch.shape
+    out = np.empty((count, columns, rows), np.float32) if out is None else out
+    if out.size:
+        implementation("windows")(batch.reshape(-1, columns), rows, out)
+    return out
 
 
 def warn(message: str) -> None:

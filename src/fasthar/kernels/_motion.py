@@ -46,9 +46,8 @@ def _shared_spans(rate: float, length: int) -> Array:
 
 
 def _features(
-    width: int, windows: Any, rate: Any, out: Floats | None, backend: str | None, threads: int
+    width: int, windows: Floats, rate: Any, out: Floats | None, backend: str | None, threads: int
 ) -> Floats:
-    windows = check.window_batch(windows)
     count, channels, length = windows.shape
     if channels != 3:
         raise FastharError(f"windows must have 3 channels, not shape {windows.shape}")
@@ -67,6 +66,7 @@ def motion_features(
     windows: Any,
     rate: Any,
     *,
+    channels_last: bool | None = None,
     out: Floats | None = None,
     backend: str | None = None,
     threads: int = 1,
@@ -93,6 +93,7 @@ def motion_features(
         0, where the publishers have NaN. All zeros give all zeros. NaN, an infinity, or a value
         whose square overflows float32 makes the whole row NaN.
     """
+    windows = check.window_batch(windows, channels_last)
     return _features(MOTION_FEATURES, windows, rate, out, backend, threads)
 
 
@@ -100,6 +101,7 @@ def watch_features(
     windows: Any,
     rate: Any,
     *,
+    channels_last: bool | None = None,
     out: Floats | None = None,
     backend: str | None = None,
     threads: int = 1,
@@ -115,4 +117,5 @@ def watch_features(
         and the mean cosine between samples, over lags between 0, 0.5, 1, 5 and 10 s and above.
         A range with no lag gives 0, and so does a zero vector's cosine.
     """
+    windows = check.window_batch(windows, channels_last)
     return _features(WATCH_FEATURES, windows, rate, out, backend, threads)

@@ -63,6 +63,7 @@ def pack(
     layout: int = 7,
     *,
     ranges: Any = RANGES,
+    channels_last: bool | None = None,
     out: Array | None = None,
     backend: str | None = None,
     threads: int = 1,
@@ -84,12 +85,12 @@ def pack(
         windows: (w, channels, length), with the layout's own sensors or with all three. The third
             is a magnetometer or, as in the paper, orientation angles.
         ranges: (low, high) for each of the three sensors. They map to 0 and 255, values are
-            rounded and clipped, and NaN gives 0. The default is the paper's.
+            rounded and clipped, and NaN or an infinity gives 0. The default is the paper's.
 
     Returns:
         (w, 3, 18, 18) uint8.
     """
-    windows = check.window_batch(windows)
+    windows = check.window_batch(windows, channels_last)
     if check.count(layout, "layout") not in LAYOUTS:
         raise FastharError(f"layout must be from 1 to 8, not {layout}")
     try:

@@ -8,8 +8,10 @@ import numpy as np
 from ..arrays import Array, Floats
 from ..errors import FastharError
 from . import _checks as check
+from . import _stamps
+from ._antialias import antialiased
 from ._backends import implementation
-from ._filters import antialiased
+from ._numpy import ON_SAMPLE
 from ._threads import spread
 from ._windowed import FEATURES, window_count
 
@@ -17,20 +19,30 @@ from ._windowed import FEATURES, window_count
 SMALL_GRID, MAX_UPSAMPLING = 1 << 22, 100
 
 
-def _refuse_disorder(time: Array) -> FastharError:
-    wild = np.flatnonzero(~np.isfinite(time))
-    if len(wild):
-        return FastharError(f"time must be finite, but time[{wild[0]}] is {time[wild[0]]}")
-    backward = np.flatnonzero(time[1:] < time[:-1])
-    if len(backward):
-        i = backward[0]
-        return FastharError(
-            f"time must be sorted, but time[{i + 1}] = {time[i + 1]} follows {time[i]}"
-        )
-    return FastharError(
-        f"time runs from {time[0]} to {time[-1]}, too far for its {len(time)} samples: "
-        "look for a wild stamp, or a wrong unit (floats are seconds, integers nanoseconds)"
-    )
+def _clock(
+    time: Any, rows: int, rate: float, unit: str | None, max_gap: float | None, motion: bool
+) -> tuple[Array, float, float]:
+    """The stamps, and the `rate` and `max_gap` (or 0) that suit them when taken as seconds or
+    nanoseconds. So stamps in another unit need no converting."""
+    rate = check.positive(rate, "rate")
+    time, factor = _stamps.read(time, rows, unit, rate, motion)
+    gap = 0.0 if max_gap is None or max_gap == math.inf else check.positive(max_gap, "max_gap")
+    return time, rate * factor, gap / factor
+
+
+def blank_gaps(time: Array, rate: float, max_gap: float, length: int, hop: int, out: Array) -> None:
+    """Set to NaN each window that has a point inside a gap. Numba compiles this too."""
+    if not len(out):
+        return
+    if isinstance(time[0], float):
+        scale, limit = rate, max_gap + 2 * np.spacing(abs(time[0]) + abs(time[-1]))
+    else:
+        scale, limit = rate / 1e9, max_gap * 1e9 + 1e-6
+    for i in np.flatnonzero(time[1:] - time[:-1] > limit):
+        first = math.floor((time[i] - time[0]) * scale + ON_SAMPLE) + 1
+        last = math.ceil((time[i + 1] - time[0]) * scale - ON_SAMPLE) - 1
+        if first <= last:
+            out[max((first - length) // hop + 1, 0) : last // hop + 1] = np.nan
 
 
 def _grid(time: Array, rate: float) -> tuple[float, int]:
@@ -44,10 +56,8 @@ def _grid(time: Array, rate: float) -> tuple[float, int]:
         # A last stamp that is meant to lie on the grid may be a rounding error short of it.
         span, slack = last - origin, 1e-9 + math.ulp(abs(origin) + abs(last))
     steps = span * rate
-    if type(origin) is int and 0 < last - origin < 1000 * len(time) and steps < 1 and len(time) > 9:
-        raise FastharError(f"time spans only {last - origin} ns: integer stamps are nanoseconds")
     if not (0 <= steps <= SMALL_GRID or 0 <= steps <= MAX_UPSAMPLING * len(time)):
-        raise _refuse_disorder(time)
+        raise _stamps.disorder(time)
     return origin, int(steps + min(slack * rate, 0.01)) + 1
 
 
@@ -67,6 +77,8 @@ def resample(
     values: Any,
     rate: float,
     *,
+    unit: str | None = None,
+    max_gap: float | None = None,
     antialias: bool = False,
     out: Floats | None = None,
     backend: str | None = None,
@@ -78,15 +90,18 @@ def resample(
         time: (n,) sorted stamps, as float seconds or integer nanoseconds.
         values: (n, channels) samples.
         rate: Samples per second of the result.
+        unit: "s", "ms", "us" or "ns", for stamps in another unit. Without it, stamps that imply
+            a rate far from any motion sensor's are refused; with it, any rate is taken as meant.
+        max_gap: In seconds. Points between two stamps that are further apart are NaN. By default
+            gaps are bridged.
         antialias: First remove, without delay, what a faster source holds above 0.4 x `rate`.
             Otherwise vibration at such frequencies folds into slow, false motion.
 
     Returns:
-        (m, channels) float32. Gaps are bridged: split the input where that is not wanted.
+        (m, channels) float32. `window_starts` with a length and hop of 1 gives the rows' times.
     """
     values = check.floats(values, "values", "samples", "channels")
-    time = check.stamps(time, len(values))
-    rate = check.positive(rate, "rate")
+    time, rate, max_gap = _clock(time, len(values), rate, unit, max_gap, False)
     origin, points = _grid(time, rate)
     out = check.output(out, (points, values.shape[1]), time, values)
     kernel = implementation("resample", backend)
@@ -98,7 +113,9 @@ def resample(
         return kernel(time[rows], values[rows], origin, rate, first, out[first:end])
 
     if not all(spread(part, out, threads)):
-        raise _refuse_disorder(time)
+        raise _stamps.disorder(time)
+    if max_gap:
+        blank_gaps(time, rate, max_gap, 1, 1, out)
     return out
 
 
@@ -109,7 +126,10 @@ def preprocess(
     length: int = 125,
     hop: int = 62,
     *,
+    unit: str | None = None,
+    max_gap: float | None = None,
     antialias: bool = False,
+    channels_last: bool = False,
     out: tuple[Floats, Floats] | None = None,
     backend: str | None = None,
     threads: int = 1,
@@ -122,26 +142,30 @@ def preprocess(
         rate: Samples per second of the windows.
         length: Samples in a window.
         hop: Samples from the start of one window to the next.
-        antialias: As for `resample`.
+        unit, antialias: As for `resample`.
+        max_gap: In seconds. A window that reaches into a longer gap is NaN, as are its features.
+        channels_last: Give the windows as (w, length, 3k).
         out: A pair of arrays, one for each result.
 
     Returns:
         The oriented and centred windows, (w, 3k, length), and their features, (w, 40), which are
-        taken before centring. Input shorter than a window gives w = 0.
+        taken before centring. Input shorter than a window gives w = 0. `window_starts` gives
+        their times.
     """
     values = check.floats(values, "values", "samples", "channels")
     rows, channels = values.shape
-    time = check.stamps(time, rows)
+    time, rate, max_gap = _clock(time, rows, rate, unit, max_gap, True)
     check.triples(channels)
-    rate = check.positive(rate, "rate")
     length, hop = check.count(length, "length"), check.count(hop, "hop")
     origin, points = _grid(time, rate)
     count = window_count(points, length, hop)
     if out is not None and not (isinstance(out, tuple | list) and len(out) == 2):
         raise FastharError("out must be a pair of arrays: (windows, features)")
     windows, features = out or (None, None)
-    windows = check.output(windows, (count, channels, length), time, values)
-    features = check.output(features, (count, FEATURES), time, values, windows)
+    shape = (count, length, channels) if channels_last else (count, channels, length)
+    result = check.output(windows, shape, time, values)
+    features = check.output(features, (count, FEATURES), time, values, result)
+    windows = np.empty((count, channels, length), np.float32) if channels_last else result
     kernel = implementation("preprocess", backend)
     if antialias:
         values = antialiased(time, values, rate, backend)
@@ -159,5 +183,29 @@ def preprocess(
     else:
         ordered = all(spread(part, windows, threads))
     if not ordered:
-        raise _refuse_disorder(time)
-    return windows, features
+        raise _stamps.disorder(time)
+    if max_gap:
+        blank_gaps(time, rate, max_gap, length, hop, windows)
+        blank_gaps(time, rate, max_gap, length, hop, features)
+    return check.transposed(windows, result) if channels_last else result, features
+
+
+def window_starts(
+    time: Any, rate: float = 50, length: int = 125, hop: int = 62, *, unit: str | None = None
+) -> Array:
+    """When each window of `preprocess` starts, or each of `windows` after `resample`.
+
+    Returns:
+        (w,) times on the stamps' clock and in their unit: float64, int64 or datetime64[ns].
+    """
+    given = check.convert(time, "time", "fiumM")
+    time, rate, _ = _clock(given, given.size, rate, unit, None, False)
+    length, hop = check.count(length, "length"), check.count(hop, "hop")
+    origin, points = _grid(time, rate)
+    if not (time[1:] >= time[:-1]).all():
+        raise _stamps.disorder(time)
+    first_points = np.arange(window_count(points, length, hop)) * hop
+    if time.dtype.kind == "f":
+        return origin + first_points / rate
+    starts = origin + np.rint(first_points * (1e9 / rate)).astype(np.int64)
+    return starts.view(f"{given.dtype.kind}8[ns]") if given.dtype.kind in "mM" else starts

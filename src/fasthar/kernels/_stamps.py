@@ -22,8 +22,8 @@ UNIX_NANOSECONDS = 1e17  # no other unit gets this far
 
 SAY_UNIT = "say what the stamps are with unit='s', 'ms', 'us' or 'ns'"
 TOO_SLOW = (
-    "time is too slow for a sensor, which suggests a wrong unit: float stamps are seconds and "
-    f"integers nanoseconds, unless you {SAY_UNIT}"
+    "time runs too far for a sensor's samples, which suggests a wrong unit: float stamps are "
+    f"seconds and integers nanoseconds, unless you {SAY_UNIT}"
 )
 TOO_FAST = (
     "time is too fast for a sensor, which suggests a wrong unit: integer stamps are nanoseconds "
@@ -38,18 +38,22 @@ REPEATED = (
     "time repeats each stamp many times, as if it had been rounded or been float32: give each "
     f"sample its own stamp or, if these are meant, {SAY_UNIT}"
 )
+REASONS = "", TOO_SLOW, TOO_FAST, TOO_LATE, REPEATED
+SOUND, SLOW, FAST, LATE, ROUNDED = range(len(REASONS))
 
 
-def doubt(time: Array, origin: float, span: float, rate: float, motion: bool) -> str:
-    """Why stamps are probably not float seconds or integer nanoseconds; "" if they may be.
+def doubt(time: Array, origin: float, span: float, rate: float, motion: bool) -> int:
+    """Which of `REASONS` says that stamps are not float seconds or integer nanoseconds.
 
-    `span` is in seconds, so taken. Numba compiles this too.
+    `span` is in seconds, so taken. Numba compiles this too, and is slow to compile strings.
     """
     count, whole = len(time), not isinstance(origin, float)
-    if not whole and LATEST_SECOND < abs(origin) < np.inf and 0 <= span < np.inf:
-        return TOO_LATE
-    if count < FEWEST or not 0 <= span < np.inf:
-        return ""
+    if not 0 <= span < np.inf:
+        return SOUND  # the kernel finds the disorder
+    if not whole and abs(origin) > LATEST_SECOND:
+        return LATE
+    if count < FEWEST:
+        return SOUND
     slowest = max(SLOWEST_STEP, UPSAMPLING / rate)
     if motion:
         slowest = max(SLOWEST_MOTION_STEP, MOTION_UPSAMPLING / rate)
@@ -57,19 +61,18 @@ def doubt(time: Array, origin: float, span: float, rate: float, motion: bool) ->
     step, middle = span / (count - 1), count // 2
     repeats = time[middle] == time[middle + 1] or time[middle - 2] == time[middle - 1]
     if fastest <= step <= slowest and not repeats:
-        return ""
+        return SOUND
 
     # Gaps raise the mean step and bursts lower the median, so the two must agree.
-    steps = (time[1:] - time[:-1]) * (1e-9 if whole else 1.0)
-    if not steps.min() >= 0:
-        return ""  # the kernel finds the disorder
-    steps = steps[steps > 0]
-    if len(steps) * FEWEST < count and (not len(steps) or steps.min() * rate > FEWEST):
-        return REPEATED
-    typical = np.median(steps)
-    if min(step, typical) > slowest:
-        return TOO_SLOW
-    return TOO_FAST if step < fastest and abs(origin) < UNIX_NANOSECONDS else ""
+    steps, second = time[1:] - time[:-1], 1e9 if whole else 1.0
+    moves = (steps > 0.0).sum()
+    if (steps < 0.0).sum():
+        return SOUND
+    if moves * FEWEST < count and moves == (steps > FEWEST / rate * second).sum():
+        return ROUNDED
+    if step > slowest and 2 * (steps > slowest * second).sum() > moves:
+        return SLOW
+    return FAST if step < fastest and abs(origin) < UNIX_NANOSECONDS else SOUND
 
 
 def too_coarse(first: float, last: float, count: int, precision: float) -> bool:
@@ -81,14 +84,14 @@ def too_coarse(first: float, last: float, count: int, precision: float) -> bool:
 
 
 def read(
-    time: Any, rows: int | None, unit: str | None, rate: float, motion: bool = False
+    time: Any, rows: int, unit: str | None, rate: float, motion: bool = False
 ) -> tuple[Array, float]:
     """`time` as float64 or int64, and how many of the unit that a kernel assumes make one of its.
 
     Without a `unit`, stamps that seem to be in another than seconds or nanoseconds are refused.
     """
     given = time if type(time) is np.ndarray else check.convert(time, "time", "fiumM")
-    time = check.stamps(given, given.size if rows is None else rows)
+    time = check.stamps(given, rows)
     if unit is not None and not (isinstance(unit, str) and unit in UNITS):
         raise FastharError(f"unit must be one of {', '.join(map(repr, UNITS))}, not {unit!r}")
     if not len(time):
@@ -106,7 +109,7 @@ def read(
     if unit is not None:
         return time, float(f"{UNITS[unit] / assumed:.0e}")
     if reason := doubt(time, first, (last - first) * assumed, rate, motion):
-        raise FastharError(f"{reason} (it has {len(time)} stamps, from {first} to {last})")
+        raise FastharError(f"{REASONS[reason]} (it has {len(time)} stamps, from {first} to {last})")
     return time, 1.0
 
 

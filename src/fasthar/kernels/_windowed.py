@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from ..arrays import Array, Floats
 from ..errors import FastharError
@@ -20,11 +21,46 @@ def window_count(samples: int, length: int, hop: int) -> int:
     return (samples - length) // hop + 1 if samples >= length else 0
 
 
+def _shape(values: Floats, length: int, hop: int) -> tuple[int, int, int]:
+    rows, channels = values.shape
+    if 0 < rows < length <= channels and channels > check.MANY_CHANNELS:
+        check.warn(f"values of shape {values.shape} give no window: samples must come first")
+    return window_count(rows, length, hop), channels, length
+
+
+def sliding(values: Floats, length: int, hop: int) -> Floats:
+    """The windows of contiguous (m, channels) samples, as a view of (w, channels, length)."""
+    row = values.shape[1] * values.itemsize
+    strides = min(hop, len(values)) * row, values.itemsize, row
+    return as_strided(values, _shape(values, length, hop), strides, writeable=False)
+
+
+def _to_windows(
+    name: str,
+    windows: Floats,
+    settings: tuple[Array, ...],
+    channels: int,
+    channels_last: bool | None,
+    out: Floats | None,
+    backend: str | None,
+    threads: int,
+) -> Floats:
+    """Run a kernel whose result is windows of `channels`, which take the input's layout."""
+    count, _, length = windows.shape
+    if not channels_last:
+        out = check.output(out, (count, channels, length), windows, *settings)
+        return by_window(name, windows, settings, out, backend, threads)
+    out = check.output(out, (count, length, channels))
+    planar = np.empty((count, channels, length), np.float32)
+    return check.transposed(by_window(name, windows, settings, planar, backend, threads), out)
+
+
 def windows(
     values: Any,
     length: int,
     hop: int,
     *,
+    channels_last: bool = False,
     out: Floats | None = None,
     backend: str | None = None,
     threads: int = 1,
@@ -35,14 +71,19 @@ def windows(
         values: (m, channels) samples.
         length: Samples in a window.
         hop: Samples from the start of one window to the next.
+        channels_last: Give (w, length, channels).
 
     Returns:
         (w, channels, length) float32, a copy. Input shorter than a window gives w = 0.
     """
     values = check.floats(values, "values", "samples", "channels")
     length, hop = check.count(length, "length"), check.count(hop, "hop")
-    shape = (window_count(len(values), length, hop), values.shape[1], length)
-    out = check.output(out, shape, values)
+    if channels_last:
+        view = sliding(values, length, hop).swapaxes(1, 2)
+        out = check.output(out, view.shape, values)
+        out[...] = view
+        return out
+    out = check.output(out, _shape(values, length, hop), values)
     kernel = implementation("windows", backend)
     spread(
         lambda a, b: kernel(values[a * hop : (b - 1) * hop + length], hop, out[a:b]), out, threads
@@ -51,7 +92,12 @@ def windows(
 
 
 def orient(
-    windows: Any, *, out: Floats | None = None, backend: str | None = None, threads: int = 1
+    windows: Any,
+    *,
+    channels_last: bool | None = None,
+    out: Floats | None = None,
+    backend: str | None = None,
+    threads: int = 1,
 ) -> Floats:
     """Turn each window into a frame that does not depend on how the phone is held.
 
@@ -66,10 +112,11 @@ def orient(
         The same shape, each sensor as (v, h, l). A window that holds NaN or an infinity in any
         channel is NaN throughout.
     """
-    windows = check.window_batch(windows)
+    windows = check.window_batch(windows, channels_last)
     check.triples(windows.shape[1])
-    out = check.output(out, windows.shape, windows)
-    return by_window("orient", windows, (), out, backend, threads)
+    return _to_windows(
+        "orient", windows, (), windows.shape[1], channels_last, out, backend, threads
+    )
 
 
 @lru_cache(maxsize=64)
@@ -83,6 +130,7 @@ def center(
     windows: Any,
     channels: Iterable[int] | None = None,
     *,
+    channels_last: bool | None = None,
     out: Floats | None = None,
     backend: str | None = None,
     threads: int = 1,
@@ -97,7 +145,7 @@ def center(
     Returns:
         The same shape. A centred channel that holds NaN or an infinity is NaN for that window.
     """
-    windows = check.window_batch(windows)
+    windows = check.window_batch(windows, channels_last)
     present = windows.shape[1]
     try:
         chosen = _chosen((0, 1, 2)[:present] if channels is None else tuple(channels), present)
@@ -105,12 +153,18 @@ def center(
         raise FastharError(
             f"channels must be indices into the {present} channels, not {channels!r}"
         ) from None
-    out = check.output(out, windows.shape, windows)
-    return by_window("center", windows, (chosen,), out, backend, threads)
+    return _to_windows(
+        "center", windows, (chosen,), windows.shape[1], channels_last, out, backend, threads
+    )
 
 
 def basic_features(
-    windows: Any, *, out: Floats | None = None, backend: str | None = None, threads: int = 1
+    windows: Any,
+    *,
+    channels_last: bool | None = None,
+    out: Floats | None = None,
+    backend: str | None = None,
+    threads: int = 1,
 ) -> Floats:
     """Forty statistics of each window's first three channels, the accelerometer.
 
@@ -122,18 +176,24 @@ def basic_features(
         mean magnitude, and for each channel 10 counts as `numpy.histogram` gives them. NaN or an
         infinity in those channels makes all 40 NaN.
     """
-    windows = check.window_batch(windows)
+    windows = check.window_batch(windows, channels_last)
     if windows.shape[1] < 3:
         raise FastharError(f"windows must have at least 3 channels, not shape {windows.shape}")
     out = check.output(out, (len(windows), FEATURES), windows)
     return by_window("basic_features", windows, (), out, backend, threads)
 
 
-def channel_statistics(windows: Floats) -> tuple[Array, Array]:
+def channel_statistics(windows: Floats, backend: str | None = None) -> tuple[Array, Array]:
     """The mean and standard deviation of each channel, over the windows that are finite."""
-    sound = windows[np.isfinite(windows).all(axis=(1, 2))]
-    sound = sound if len(sound) else np.zeros((1, *windows.shape[1:]), np.float32)
-    return sound.mean(axis=(0, 2), dtype=float), sound.std(axis=(0, 2), dtype=float)
+    count, channels, _ = windows.shape
+    spreads = np.empty((2, channels, count))
+    if spreads.size:
+        implementation("spreads", backend)(windows, spreads)
+    sound = np.isfinite(spreads[1].sum(axis=0))
+    if not sound.any():
+        return np.zeros(channels), np.zeros(channels)
+    means, variances = spreads if sound.all() else spreads[..., sound]
+    return means.mean(axis=1), np.sqrt(variances.mean(axis=1) + means.var(axis=1))
 
 
 def zscore(
@@ -142,6 +202,7 @@ def zscore(
     std: Any = None,
     *,
     scale: float = 1.0,
+    channels_last: bool | None = None,
     out: Floats | None = None,
     backend: str | None = None,
     threads: int = 1,
@@ -153,11 +214,11 @@ def zscore(
         mean, std: (c,) each, from the training data. By default, those of all of `windows`.
         scale: The standard deviation to aim for.
     """
-    windows = check.window_batch(windows)
+    windows = check.window_batch(windows, channels_last)
     if (mean is None) != (std is None):
         raise FastharError("give both mean and std, or neither")
     if mean is None:
-        mean, std = channel_statistics(windows)
+        mean, std = channel_statistics(windows, backend)
     mean, std = check.floats(mean, "mean", "channels"), check.floats(std, "std", "channels")
     if not len(mean) == len(std) == windows.shape[1]:
         raise FastharError(
@@ -167,12 +228,18 @@ def zscore(
     if not (all(0 <= value < np.inf for value in deviations) and math.isfinite(sum(mean.tolist()))):
         raise FastharError("mean and std must be finite, and std must not be negative")
     gain = np.array([scale / value if value > 1e-30 else 0 for value in deviations], np.float32)
-    out = check.output(out, windows.shape, windows, mean)
-    return by_window("zscore", windows, (mean, gain), out, backend, threads)
+    return _to_windows(
+        "zscore", windows, (mean, gain), windows.shape[1], channels_last, out, backend, threads
+    )
 
 
 def vertical_horizontal(
-    windows: Any, *, out: Floats | None = None, backend: str | None = None, threads: int = 1
+    windows: Any,
+    *,
+    channels_last: bool | None = None,
+    out: Floats | None = None,
+    backend: str | None = None,
+    threads: int = 1,
 ) -> Floats:
     """Split each sensor into its vertical component and the length of its horizontal one.
 
@@ -183,11 +250,12 @@ def vertical_horizontal(
     Returns:
         (w, 2k, length) float32: vertical, then horizontal, for each sensor.
     """
-    windows = check.window_batch(windows)
-    count, channels, length = windows.shape
+    windows = check.window_batch(windows, channels_last)
+    channels = windows.shape[1]
     check.triples(channels)
-    out = check.output(out, (count, channels // 3 * 2, length), windows)
-    return by_window("vertical_horizontal", windows, (), out, backend, threads)
+    return _to_windows(
+        "vertical_horizontal", windows, (), channels // 3 * 2, channels_last, out, backend, threads
+    )
 
 
 def majority(

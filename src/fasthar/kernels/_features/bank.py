@@ -15,7 +15,7 @@ from .. import _checks as check
 from .._backends import implementation
 from .._numpy.bank import Kind
 from .._threads import spread
-from .._windowed import window_count
+from .._windowed import sliding
 
 DEFAULT = (
     *("mean", "std", "skewness", "kurtosis", "mad", "rms", "min", "max"),
@@ -148,11 +148,7 @@ class FeatureBank:
         """The features of ``windows(values, length, hop)``, without copying the windows out."""
         values = check.floats(values, "values", "samples", "channels")
         length, hop = check.count(length, "length"), check.count(hop, "hop")
-        shape = window_count(len(values), length, hop), values.shape[1], length
-        row = values.shape[1] * values.itemsize
-        strides = min(hop, len(values)) * row, values.itemsize, row
-        view = np.lib.stride_tricks.as_strided(values, shape, strides, writeable=False)
-        return self._run(view, out, backend, threads)
+        return self._run(sliding(values, length, hop), out, backend, threads)
 
     def _run(
         self, windows: Floats, out: Floats | None, backend: str | None, threads: int

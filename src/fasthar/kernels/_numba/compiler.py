@@ -46,7 +46,8 @@ def inlined(function: F) -> F:
 @cache
 def _fingerprint() -> str:
     folder = Path(__file__).parent
-    sources = [*sorted(folder.glob("*.py")), folder.parent / "_numpy/core.py"]
+    shared = [folder.parent / name for name in ("_numpy/core.py", "_stamps.py")]
+    sources = [*sorted(folder.glob("*.py")), *shared]
     return f"{zlib.crc32(b''.join(path.read_bytes() for path in sources if path.is_file())):08x}"
 
 

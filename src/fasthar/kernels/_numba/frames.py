@@ -7,7 +7,7 @@ from ...arrays import Floats
 from .._numpy import NEGLIGIBLE, SYMMETRIC
 from .compiler import helper, inlined, kernel, reads, writes
 from .memory import Pointer, at, load, prefetch, store
-from .vector import LANES, muladd, root, splat, total
+from .vector import LANES, STRETCH, muladd, root, splat, total
 
 Triple: TypeAlias = tuple[float, float, float]
 
@@ -36,17 +36,21 @@ def _mix(c: float, a: Triple, s: float, b: Triple) -> Triple:
 def _vertical(window: Pointer, length: int) -> tuple[Triple, Triple, float]:
     """The mean, its direction, and the variance below which there is no motion."""
     first = (window[0] * 1.0, window[length] * 1.0, window[2 * length] * 1.0)
-    sx = sy = sz = squares = splat(0.0)
-    for i in range(0, length, LANES):
-        prefetch(window, 3 * i, 3)
-        x, y, z = _less(window, length, i, first)
-        sx, sy, sz = sx + x, sy + y, sz + z
-        squares += muladd(x, x, muladd(y, y, z * z))
+    dx = dy = dz = power = 0.0
+    for start in range(0, length, STRETCH):
+        sx = sy = sz = squares = splat(0.0)
+        for i in range(start, min(start + STRETCH, length), LANES):
+            prefetch(window, 3 * i, 3)
+            x, y, z = _less(window, length, i, first)
+            sx, sy, sz = sx + x, sy + y, sz + z
+            squares += muladd(x, x, muladd(y, y, z * z))
+        dx, dy, dz = dx + total(sx), dy + total(sy), dz + total(sz)
+        power += total(squares)
     share = 1 / length
-    dx, dy, dz = total(sx) * share, total(sy) * share, total(sz) * share
+    dx, dy, dz = dx * share, dy * share, dz * share
     x, y, z = first[0] + dx, first[1] + dy, first[2] + dz
     gravity = x * x + y * y + z * z
-    floor = NEGLIGIBLE**2 * (total(squares) * share + gravity - (dx * dx + dy * dy + dz * dz))
+    floor = NEGLIGIBLE**2 * (power * share + gravity - (dx * dx + dy * dy + dz * dz))
     unit = 1 / math.sqrt(gravity)
     v = (x * unit, y * unit, z * unit) if gravity > floor else (0.0, 0.0, 1.0)
     return (x, y, z), v, floor
@@ -65,21 +69,26 @@ def _face_forward(
     e2 = (b, sign + v[1] * v[1] * a, -v[1])
 
     # The third moment along any direction follows from four sums, which saves a pass.
-    pp = pq = qq = ppp = ppq = pqq = qqq = splat(0.0)
-    for i in range(0, length, LANES):
-        prefetch(window, 3 * (length + i), 3)
-        x, y, z = _less(window, length, i, mean)
-        p, q = _dot(e1, x, y, z), _dot(e2, x, y, z)
-        p2, q2 = p * p, q * q
-        pp, pq, qq = pp + p2, muladd(p, q, pq), qq + q2
-        ppp, ppq = muladd(p2, p, ppp), muladd(p2, q, ppq)
-        pqq, qqq = muladd(q2, p, pqq), muladd(q2, q, qqq)
+    p2s = pqs = q2s = p3s = p2qs = pq2s = q3s = 0.0
+    for start in range(0, length, STRETCH):
+        pp = pq = qq = ppp = ppq = pqq = qqq = splat(0.0)
+        for i in range(start, min(start + STRETCH, length), LANES):
+            prefetch(window, 3 * (length + i), 3)
+            x, y, z = _less(window, length, i, mean)
+            p, q = _dot(e1, x, y, z), _dot(e2, x, y, z)
+            p2, q2 = p * p, q * q
+            pp, pq, qq = pp + p2, muladd(p, q, pq), qq + q2
+            ppp, ppq = muladd(p2, p, ppp), muladd(p2, q, ppq)
+            pqq, qqq = muladd(q2, p, pqq), muladd(q2, q, qqq)
+        p2s, pqs, q2s = p2s + total(pp), pqs + total(pq), q2s + total(qq)
+        p3s, p2qs = p3s + total(ppp), p2qs + total(ppq)
+        pq2s, q3s = pq2s + total(pqq), q3s + total(qqq)
 
     # The leading eigenvector (c, s), from whichever of its two forms does not cancel.
     share = 1 / length
-    half, cross = total(pp - qq) * share / 2, total(pq) * share
+    half, cross = (p2s - q2s) * share / 2, pqs * share
     radius = math.sqrt(half * half + cross * cross)
-    variance = total(pp + qq) * share / 2 + radius
+    variance = (p2s + q2s) * share / 2 + radius
     if not variance > floor:
         return e1, e2
     major = radius + abs(half) if radius > 0 else 1.0
@@ -87,8 +96,8 @@ def _face_forward(
     c, s = (major * norm, cross * norm) if half >= 0 else (cross * norm, major * norm)
 
     deviation = math.sqrt(variance)
-    cubes = c * c * (c * total(ppp) + 3 * s * total(ppq))
-    lean = (cubes + s * s * (3 * c * total(pqq) + s * total(qqq))) * share
+    cubes = c * c * (c * p3s + 3 * s * p2qs)
+    lean = (cubes + s * s * (3 * c * pq2s + s * q3s)) * share
     if abs(lean) <= SYMMETRIC * variance * deviation:  # the first large excursion decides
         h = _mix(c, e1, s, e2)
         for i in range(length):

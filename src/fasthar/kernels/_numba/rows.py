@@ -1,17 +1,19 @@
 """Kernels that read samples as rows of channels: resampling, windowing and the fused pass."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
 from numba import types
 
 from ...arrays import Array, Floats
+from .._numpy import ON_SAMPLE
 from .compiler import Kernel, helper, inlined, kernel, reads, writes
 from .frames import turn
 from .memory import TILE, Pointer, at, blend_row, load, on_stack, prefetch, store, transpose_tile
 from .samples import rescale
 from .statistics import FEATURES, describe
-from .vector import LANES
+from .vector import LANES, splat, total
 
 BLOCK = 256  # grid points interpolated at a time, so that they stay in L1
 STRIDE = 64  # stamps placed on the grid at a time
@@ -106,10 +108,17 @@ def _interpolate(
             prefetch(row, 0, 1)
             prefetch(out, k * channels, 1)
             blend_row(row, channels, weights[k], at(out, k * channels + c))
-    for k in range(inner, count):
+    check = splat(0.0)
+    for i in range(0, inner * channels, LANES):
+        check += load(out, i, inner * channels - i, 0.0)
+    # A point that lies on a sample is not spoilt by its neighbour, which only this loop sees to.
+    for k in range(inner if math.isfinite(total(check)) else 0, count):
         a, b = at(values, before[k] * channels), at(values, min(before[k] + 1, size - 1) * channels)
         for c in range(channels):
-            out[k * channels + c] = (b[c] - a[c]) * weights[k] + a[c]
+            x = (b[c] - a[c]) * weights[k] + a[c]
+            if not math.isfinite(x):
+                x = a[c] if weights[k] < ON_SAMPLE else b[c] if weights[k] > 1 - ON_SAMPLE else x
+            out[k * channels + c] = x
     return cursor
 
 

@@ -8,7 +8,7 @@ from numba import types
 from ...arrays import Array, Floats
 from .compiler import inlined, kernel, reads, writes
 from .memory import Pointer, at, load, on_stack, prefetch, store, store_bytes
-from .vector import LANES, larger, smaller, splat, total
+from .vector import LANES, STRETCH, larger, smaller, splat, total
 
 
 @inlined
@@ -22,12 +22,14 @@ def rescale(samples: Pointer, length: int, shift: float, gain: float, out: Point
 
 @inlined
 def _mean(samples: Pointer, length: int) -> float:
-    """Means here and elsewhere are summed about the first sample: that is exact for a resting
-    sensor, and keeps float32 accurate over long windows."""
-    first, offsets = samples[0], splat(0.0)
-    for i in range(0, length, LANES):
-        offsets += load(samples, i, length - i, first) - first
-    return first + total(offsets) * (1 / length)
+    """Means here and elsewhere are summed about the first sample: that is exact at rest."""
+    first, offset = samples[0], 0.0
+    for start in range(0, length, STRETCH):
+        offsets = splat(0.0)
+        for i in range(start, min(start + STRETCH, length), LANES):
+            offsets += load(samples, i, length - i, first) - first
+        offset += total(offsets)
+    return first + offset * (1 / length)
 
 
 @kernel(reads(3), reads(1, types.boolean), writes(3))
@@ -69,6 +71,7 @@ def pack(windows: Floats, plan: Array, scales: Floats, out: Array) -> None:
                 run = thinned
             for ahead in range(0, size, LANES):
                 i = min(ahead, size - LANES)  # the last vector overlaps the one before
-                levels = larger((load(run, i, LANES, 0.0) - low) * gain, 0.0)  # NaN becomes 0
+                x = load(run, i, LANES, 0.0)
+                levels = larger((x - low) * gain + (x - x), 0.0)  # NaN and infinities become 0
                 store_bytes(target, i, smaller(levels, 255.0) + 0.5)
             target = at(target, size)

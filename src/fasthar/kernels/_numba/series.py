@@ -1,5 +1,7 @@
 """Kernels that must take a series in order: filtering, and counting runs of labels."""
 
+import math
+
 import numpy as np
 from numba import types
 
@@ -11,11 +13,19 @@ STRETCH = 64  # rows widened to float64 at a time
 SIGNAL, STATE = STRETCH * TILE, 2 * TILE
 
 
-@kernel(reads(2, types.float64), reads(2), writes(3, types.float64), types.boolean, writes(2))
-def sosfilt(sos: Array, values: Floats, state: Array, backwards: bool, out: Floats) -> None:
+@kernel(
+    *[reads(2, types.float64)] * 2, reads(2), writes(3, types.float64), types.boolean, writes(2)
+)
+def sosfilt(
+    sos: Array, rest: Array, values: Floats, state: Array, backwards: bool, out: Floats
+) -> bool:
     """Second-order sections, as SciPy runs them. `state` is (sections, 2, channels)."""
     rows, channels = out.shape
     stride = -channels if backwards else channels
+    for s in range(len(rest)):
+        for c in range(channels):
+            level = values[rows - 1 if backwards else 0, c]
+            state[s, 0, c], state[s, 1, c] = rest[s, 0] * level, rest[s, 1] * level
     signal, z = on_stack(np.float64, SIGNAL), on_stack(np.float64, STATE)
     for c in range(0, channels, TILE):  # each sample waits for the last, so vectors span channels
         live = min(TILE, channels - c)
@@ -41,6 +51,7 @@ def sosfilt(sos: Array, values: Floats, state: Array, backwards: bool, out: Floa
                 for i in range(TILE):
                     if i < live:
                         target[r * stride + i] = signal[r * TILE + i]
+    return math.isfinite(state.sum())
 
 
 @kernel(reads(1, types.int64), types.intp, types.intp, writes(1, types.int64))

@@ -10,6 +10,7 @@ from .compiler import helper, inlined, kernel, reads, writes
 from .memory import Pointer, at, load, prefetch
 from .vector import (
     LANES,
+    STRETCH,
     absolute,
     count_at_least,
     highest,
@@ -53,41 +54,52 @@ def _histogram(
 @inlined
 def _mean_magnitude(window: Pointer, length: int) -> float:
     x0, y0, z0 = window[0], window[length], window[2 * length]
-    first, offsets = root(muladd(x0, x0, muladd(y0, y0, z0 * z0))), splat(0.0)
-    for i in range(0, length, LANES):
-        prefetch(window, 3 * i, 3)
-        x = load(window, i, length - i, x0)
-        y = load(window, length + i, length - i, y0)
-        z = load(window, 2 * length + i, length - i, z0)
-        offsets += root(muladd(x, x, muladd(y, y, z * z))) - first
-    return highest(first) + total(offsets) * (1 / length)
+    first, offset = root(muladd(x0, x0, muladd(y0, y0, z0 * z0))), 0.0
+
+    for start in range(0, length, STRETCH):
+        offsets = splat(0.0)
+        for i in range(start, min(start + STRETCH, length), LANES):
+            prefetch(window, 3 * i, 3)
+            x = load(window, i, length - i, x0)
+            y = load(window, length + i, length - i, y0)
+            z = load(window, 2 * length + i, length - i, z0)
+            offsets += root(muladd(x, x, muladd(y, y, z * z))) - first
+        offset += total(offsets)
+    return highest(first) + offset * (1 / length)
 
 
 @helper
 def describe(window: Pointer, length: int, out: Pointer) -> None:
     """Reads the first three channels of (channels, length)."""
-    share = np.float32(1 / length)
+    share = 1 / length
     for c in range(3):
         samples = at(window, c * length)
-        first, offsets = samples[0], splat(0.0)
+        first, offset = samples[0], 0.0
         low = high = splat(first)
-        for i in range(0, length, LANES):
-            x = load(samples, i, length - i, first)
-            offsets += x - first
-            low, high = smaller(low, x), larger(high, x)
-        out[c] = first + total(offsets) * share
+
+        for start in range(0, length, STRETCH):
+            offsets = splat(0.0)
+            for i in range(start, min(start + STRETCH, length), LANES):
+                x = load(samples, i, length - i, first)
+                offsets += x - first
+                low, high = smaller(low, x), larger(high, x)
+            offset += total(offsets)
+        out[c] = first + offset * share
         # The extremes wait here, so that the next channel need not wait for them.
         out[3 + c], out[6 + c] = lowest(low), highest(high)
     out[9] = _mean_magnitude(window, length)
     for c in range(3):
         samples, mean = at(window, c * length), out[c]
         _histogram(samples, length, out[3 + c], out[6 + c], at(out, 10 + c * BINS))
-        squares = distances = splat(0.0)
-        for i in range(0, length, LANES):
-            x = load(samples, i, length - i, mean) - mean
-            squares = muladd(x, x, squares)
-            distances += absolute(x)
-        out[3 + c], out[6 + c] = math.sqrt(total(squares) * share), total(distances) * share
+        square = distance = 0.0
+        for start in range(0, length, STRETCH):
+            squares = distances = splat(0.0)
+            for i in range(start, min(start + STRETCH, length), LANES):
+                x = load(samples, i, length - i, mean) - mean
+                squares = muladd(x, x, squares)
+                distances += absolute(x)
+            square, distance = square + total(squares), distance + total(distances)
+        out[3 + c], out[6 + c] = math.sqrt(square * share), distance * share
     if not math.isfinite(out[9]):
         for i in range(FEATURES):
             out[i] = math.nan

@@ -18,6 +18,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 _CHOSEN = getattr(config, "CPU_FEATURES", None)
 _TARGET = get_host_cpu_features() if _CHOSEN is None else _CHOSEN
 LANES = 16 if "+avx512f" in _TARGET else 8 if "+avx" in _TARGET else 4
+STRETCH = 1024  # samples summed in float32 before the sum joins a float64, so that none drifts
 MASKS_ARE_FREE = "+avx512f" in _TARGET
 
 I32 = ir.IntType(32)

@@ -8,6 +8,7 @@ from .bank import feature_bank
 from .core import (
     BINS,
     NEGLIGIBLE,
+    ON_SAMPLE,
     SYMMETRIC,
     basic_features,
     center,
@@ -17,6 +18,7 @@ from .core import (
     preprocess,
     resample,
     sosfilt,
+    spreads,
     vertical_horizontal,
     windows,
     zscore,
@@ -27,6 +29,7 @@ from .motion import motion_features
 __all__ = [
     "BINS",
     "NEGLIGIBLE",
+    "ON_SAMPLE",
     "SYMMETRIC",
     "basic_features",
     "center",
@@ -39,6 +42,7 @@ __all__ = [
     "preprocess",
     "resample",
     "sosfilt",
+    "spreads",
     "vertical_horizontal",
     "windows",
     "zscore",

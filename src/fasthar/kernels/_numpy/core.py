@@ -6,20 +6,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...arrays import Array, Floats
+from .sums import average, centred, dot, nan_is_data
 
 BINS = 10
 NEGLIGIBLE = 1e-5  # a mean or a spread below this share of the signal is rounding, not motion
+ON_SAMPLE = 1e-3  # a point within this share of a step from a sample lies on it
 STRETCH = 128  # rows that a filter takes in one matrix product
 SYMMETRIC = 1e-4  # a skewness below this cannot choose the sign of h
-
-nan_is_data = np.errstate(all="ignore")
-
-
-def _mean(rows: Floats) -> Floats:
-    length = rows.shape[-1]
-    if length > 1024:  # pairwise summation is slower, but long rows need its accuracy
-        return rows.mean(axis=-1)
-    return np.einsum("...i->...", rows) / np.float32(length)
 
 
 @nan_is_data
@@ -41,6 +34,11 @@ def resample(
     out -= base
     out *= weight[:, None]
     out += base
+    # A point that lies on a sample is not spoilt by that sample's neighbour.
+    near = np.flatnonzero((weight < ON_SAMPLE) | (weight > 1 - np.float32(ON_SAMPLE)))
+    if not np.isfinite(blended := out.take(near, axis=0)).all():
+        nearest = values.take(before[near] + (weight[near] > 0.5), axis=0)
+        out[near] = np.where(np.isfinite(blended), blended, nearest)
     return True
 
 
@@ -51,9 +49,9 @@ def windows(values: Floats, hop: int, out: Floats) -> None:
 
 def _vertical(acc: Floats) -> tuple[Floats, Floats, Floats]:
     """The mean, its direction, and the variance below which there is no motion."""
-    mean, flat = _mean(acc), acc.reshape(len(acc), -1)
-    floor = NEGLIGIBLE**2 * np.vecdot(flat, flat) / acc.shape[2]
-    gravity = np.vecdot(mean, mean)[:, None]
+    mean, flat = average(acc), acc.reshape(len(acc), -1)
+    floor = NEGLIGIBLE**2 * dot(flat, flat) / acc.shape[2]
+    gravity = dot(mean, mean)[:, None]
     v = np.where(gravity > floor[:, None], mean / np.sqrt(gravity), np.array([0, 0, 1], "f4"))
     return mean, v, floor
 
@@ -70,7 +68,7 @@ def _plane(v: Floats) -> Floats:
 
 def _lean(along: Floats, variance: Floats) -> Floats:
     """The third moment or, where the motion is symmetric, the first large excursion."""
-    lean = np.vecdot(along * along, along) / np.float32(along.shape[1])
+    lean = dot(along * along, along) / np.float32(along.shape[1])
     deviation = np.sqrt(variance)
     tied = np.flatnonzero(np.abs(lean) <= SYMMETRIC * variance * deviation)
     if len(tied):
@@ -88,7 +86,7 @@ def orient(windows: Floats, out: Floats) -> None:
 
     horizontal = plane @ (acc - mean[..., None])
     p, q = horizontal[:, 0], horizontal[:, 1]
-    pp, pq, qq = np.vecdot(p, p) / length, np.vecdot(p, q) / length, np.vecdot(q, q) / length
+    pp, pq, qq = dot(p, p) / length, dot(p, q) / length, dot(q, q) / length
     variance = (pp + qq) / 2 + np.hypot((pp - qq) / 2, pq)
     angle = np.arctan2(2 * pq, pp - qq) / 2
     c, s = np.cos(angle), np.sin(angle)
@@ -99,12 +97,12 @@ def orient(windows: Floats, out: Floats) -> None:
     frame = np.concatenate([v[:, None], turn @ plane], axis=1)
     by_sensor = (count, channels // 3, 3, length)
     np.matmul(frame[:, None], windows.reshape(by_sensor), out=out.reshape(by_sensor))
-    out[~np.isfinite(_mean(windows.reshape(count, -1)) + floor)] = np.nan
+    out[~np.isfinite(average(windows.reshape(count, -1)) + floor)] = np.nan
 
 
 @nan_is_data
 def center(windows: Floats, chosen: Array, out: Floats) -> None:
-    mean = _mean(windows)
+    mean = average(windows)
     mean[~np.isfinite(mean)] = np.nan
     np.subtract(windows, np.where(chosen, mean, 0)[..., None], out=out)
 
@@ -126,11 +124,11 @@ def _histograms(acc: Floats) -> Array:
 @nan_is_data
 def basic_features(windows: Floats, out: Floats) -> None:
     acc = windows[:, :3]
-    out[:, :3] = mean = _mean(acc)
+    out[:, :3] = mean = average(acc)
     deviation = acc - mean[..., None]
-    out[:, 3:6] = np.sqrt(np.vecdot(deviation, deviation) / acc.shape[2])
-    out[:, 6:9] = _mean(np.abs(deviation, out=deviation))
-    out[:, 9] = _mean(np.sqrt(np.einsum("wcl,wcl->wl", acc, acc)))
+    out[:, 3:6] = np.sqrt(dot(deviation, deviation) / acc.shape[2])
+    out[:, 6:9] = average(np.abs(deviation, out=deviation))
+    out[:, 9] = average(np.sqrt(np.einsum("wcl,wcl->wl", acc, acc)))
     out[:, 10:] = _histograms(acc).reshape(len(acc), -1)
     out[~np.isfinite(out[:, 9])] = np.nan
 
@@ -158,6 +156,13 @@ def preprocess(
 
 
 @nan_is_data
+def spreads(windows: Floats, out: Array) -> None:
+    """`out` is (2, channels, windows): the means, and the variances."""
+    mean, deviation = centred(windows)
+    out[0], out[1] = mean.T, dot(deviation, deviation).T / windows.shape[2]
+
+
+@nan_is_data
 def zscore(windows: Floats, mean: Floats, gain: Floats, out: Floats) -> None:
     rows, length = out.reshape(len(out), -1), out.shape[2]
     np.subtract(windows.reshape(rows.shape), mean.repeat(length), out=rows)
@@ -172,7 +177,7 @@ def vertical_horizontal(windows: Floats, out: Floats) -> None:
     turned = frame[:, None] @ windows.reshape(count, -1, 3, length)
     out[:, 0::2] = turned[:, :, 0]
     np.sqrt(np.einsum("wscl,wscl->wsl", turned[:, :, 1:], turned[:, :, 1:]), out=out[:, 1::2])
-    out[~np.isfinite(_mean(windows.reshape(count, -1)) + floor)] = np.nan
+    out[~np.isfinite(average(windows.reshape(count, -1)) + floor)] = np.nan
 
 
 @nan_is_data
@@ -180,12 +185,12 @@ def pack(windows: Floats, plan: Array, scales: Floats, out: Array) -> None:
     runs = [windows[:, channel, ::step] for channel, step, _ in plan.tolist()]
     levels = np.concatenate(runs, axis=1)
     low, gain = scales.T.repeat(plan[:, 2], axis=1)
+    if not levels.max() < np.inf:
+        levels[~np.isfinite(levels)] = -np.inf
     levels -= low
     levels *= gain
     np.clip(levels, 0, 255, out=levels)
     levels += 0.5
-    if np.isnan(levels.min()):
-        np.nan_to_num(levels, copy=False)
     out.reshape(levels.shape)[...] = levels
 
 
@@ -207,15 +212,21 @@ def _cached_response(sos: bytes, rows: int) -> Array:
 
 
 @nan_is_data
-def sosfilt(sos: Array, values: Floats, state: Array, backwards: bool, out: Floats) -> None:
-    """A filter is linear, so a stretch of rows is one matrix product."""
+def sosfilt(
+    sos: Array, rest: Array, values: Floats, state: Array, backwards: bool, out: Floats
+) -> bool:
+    """Run from `state` or, unless `rest` is empty, from that times the first row. Returns whether
+    all was finite. A filter is linear, so a stretch of rows is one matrix product."""
     if backwards:
         values, out = values[::-1], out[::-1]
+    if len(rest):
+        state[...] = rest[..., None] * values[0]
     memory = state.reshape(-1, values.shape[1])
     for start in range(0, len(values), STRETCH):
         rows = values[start : start + STRETCH]
         result = _cached_response(sos.tobytes(), len(rows)) @ np.concatenate([rows, memory])
         out[start : start + STRETCH], memory[...] = result[: len(rows)], result[len(rows) :]
+    return bool(np.isfinite(state).all())
 
 
 def majority(labels: Array, length: int, hop: int, out: Array) -> None:
