@@ -2,13 +2,14 @@ import os
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 from textwrap import dedent
 
 import numpy as np
 import oracles
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 import fasthar
 from fasthar import FastharError, kernels
@@ -117,6 +118,41 @@ def test_pack_takes_ranges_inside_njit():
 def test_bad_arguments_are_refused_inside_njit(jitted, arguments, cause):
     with pytest.raises(FastharError, match=cause):
         jitted(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("jitted", "time", "cause"),
+    [
+        (resample, (TIME * 1e6).astype(np.int64), "wrong unit.*unit="),
+        (preprocess, TIME * 1e3, "wrong unit.*unit="),
+        (resample, (TIME + 1.7e9).astype(np.float32), "too coarse"),
+    ],
+)
+def test_doubtful_stamps_are_refused_inside_njit(jitted, time, cause):
+    with pytest.raises(FastharError, match=cause):
+        jitted(time, VALUES, 50)
+
+
+def test_units_gaps_and_layouts_inside_njit():
+    def work(time, values):
+        grid = kernels.resample(time, values, 50, unit="ms", max_gap=0.5)
+        fused, _ = kernels.preprocess(time, values, unit="ms", max_gap=0.5, channels_last=True)
+        cut = kernels.windows(grid, 125, 62, channels_last=True)
+        return fused, kernels.center(kernels.orient(cut, channels_last=True), channels_last=True)
+
+    time = 1000 * (TIME + (TIME > 8))
+    expected, _ = work(time, VALUES)
+    assert np.isnan(expected[-1]).all()
+    for result in numba.njit(work)(time, VALUES):
+        assert_allclose(result, expected, atol=1e-4)
+
+
+def test_more_channels_than_samples_is_pointed_out_inside_njit():
+    turned = WINDOWS.swapaxes(1, 2).copy()
+    with pytest.warns(UserWarning, match="channels_last"):
+        basic_features(turned)
+    with warnings.catch_warnings(action="error"), pytest.raises(UserWarning):
+        basic_features(turned)
 
 
 def test_a_wrong_number_of_dimensions_does_not_compile():
