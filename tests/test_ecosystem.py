@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn import config_context
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LogisticRegression
@@ -84,6 +85,27 @@ def test_a_pipeline_with_group_k_fold_and_feature_names():
     ]
     frame = transformers.BasicFeatures().set_output(transform="pandas").fit_transform(WINDOWS)
     assert_allclose(frame["acc_y_std"], WINDOWS[:, 1].std(axis=1), rtol=1e-5)
+
+
+def test_channels_last_is_the_same_work(transformer):
+    expected = clone(transformer).fit_transform(WINDOWS)
+    result = transformer.set_params(channels_last=True).fit_transform(WINDOWS.swapaxes(1, 2))
+    assert_array_equal(result.swapaxes(1, 2) if result.ndim == 3 else result, expected)
+    assert transformer.n_features_in_ == 9
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+@pytest.mark.parametrize("last", [transformers.BasicFeatures, transformers.Features])
+def test_a_pipeline_gives_a_frame_with_the_oriented_channels_names(library, last):
+    pipeline = make_pipeline(transformers.Orient(), transformers.ZScore(), last())
+    expected = pipeline.fit_transform(WINDOWS)
+    with config_context(transform_output=library):
+        by_setting = clone(pipeline).fit_transform(WINDOWS)
+    asked = clone(pipeline.set_output(transform=library)).fit(WINDOWS).transform(WINDOWS)
+    for frame in (by_setting, asked):
+        assert list(frame.columns) == list(pipeline.get_feature_names_out())
+        assert frame.columns[0] == "acc_vertical_mean"
+        assert_array_equal(frame.to_numpy(), expected)
 
 
 def test_zscore_uses_the_training_statistics():
