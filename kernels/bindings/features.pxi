@@ -10,7 +10,7 @@ from isa cimport (
 
 import numpy as np
 
-from . import _numpy
+from ._backends import load
 from ._fourier import fast_length, hamming, plan_of, transform
 
 # Windows are taken side by side, one in each lane. That pays while they are short enough to stay
@@ -45,7 +45,7 @@ def feature_bank(cnp.ndarray windows, cnp.ndarray plan, cnp.ndarray out):
     cdef Py_ssize_t features = plan.shape[0], width = out.shape[1]
     tables = plan_of(length) if length <= LONGEST and channels * length <= LARGEST_WINDOW else None
     if tables is None or tables.largest_radix > LARGEST_RADIX:
-        return _numpy.feature_bank(windows, plan, out)
+        return load("numpy").feature_bank(windows, plan, out)
     cdef const Isa *isa = selected
     cdef Fft fft = fft_of(tables)
     cdef Windows batch
@@ -64,7 +64,7 @@ def feature_bank(cnp.ndarray windows, cnp.ndarray plan, cnp.ndarray out):
 def motion_features(cnp.ndarray windows, cnp.ndarray rates, cnp.ndarray spans, cnp.ndarray out):
     cdef Py_ssize_t w, c, total = out.shape[0], width = out.shape[1], length = windows.shape[2]
     if length > LONGEST:
-        return _numpy.motion_features(windows, rates, spans, out)
+        return load("numpy").motion_features(windows, rates, spans, out)
     cdef const Isa *isa = selected
     cdef bint watch = width > AXIS_ENERGIES
     cdef Py_ssize_t half = (length + 1) // 2, bins = length // 2 + 1, signals = 4 if watch else 1

@@ -296,7 +296,4 @@ def majority(cnp.ndarray labels, Py_ssize_t length, Py_ssize_t hop, cnp.ndarray 
     free(seen)
 
 
-include "stream.pxi"
-
-
 include "features.pxi"

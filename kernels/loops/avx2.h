@@ -67,10 +67,6 @@ INLINE ints add_if_at_least(ints counts, int amount, floats x, floats edge) {
     return counts + ((x >= edge) & amount);
 }
 
-INLINE ints pair_products(ints a, ints b) {
-    return (ints)_mm256_madd_epi16((__m256i)a, (__m256i)b);
-}
-
 INLINE doubles muladd_doubles(doubles a, doubles b, doubles c) { return _mm256_fmadd_pd(a, b, c); }
 
 INLINE doubles load_widened(const float *from, int live) {

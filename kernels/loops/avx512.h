@@ -55,8 +55,6 @@ INLINE ints add_if_at_least(ints counts, int amount, floats x, floats edge) {
     return _mm512_mask_add_epi32(counts, mask, counts, _mm512_set1_epi32(amount));
 }
 
-INLINE ints pair_products(ints a, ints b) { return _mm512_madd_epi16(a, b); }
-
 INLINE doubles muladd_doubles(doubles a, doubles b, doubles c) { return _mm512_fmadd_pd(a, b, c); }
 
 INLINE doubles load_widened(const float *from, int live) {

@@ -1,10 +1,6 @@
 /* Four lanes, in portable C. The comments here define the primitives for every set. */
 #include "common.h"
 
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
-
 /* LANES floats to a vector, STAMPS doubles to a vector, and ROW channels handled together. */
 enum { LANES = 4, STAMPS = 2, ROW = 4 };
 typedef quad floats;
@@ -57,16 +53,6 @@ INLINE quad_ints fold_ints(ints x) { return x; }
 /* Adds `amount` in the lanes where x >= edge. */
 INLINE ints add_if_at_least(ints counts, int amount, floats x, floats edge) {
     return counts + ((x >= edge) & amount);
-}
-
-/* Each lane holds two signed 16-bit numbers: the sum of their two products. */
-INLINE ints pair_products(ints a, ints b) {
-#ifdef __SSE2__
-    return (ints)_mm_madd_epi16((__m128i)a, (__m128i)b);
-#else
-    const ints low_a = ((a & 0xffff) ^ 0x8000) - 0x8000, low_b = ((b & 0xffff) ^ 0x8000) - 0x8000;
-    return low_a * low_b + (a >> 16) * (b >> 16);
-#endif
 }
 
 INLINE void row_transpose(row rows[ROW]) { quad_transpose(rows); }
