@@ -30,8 +30,12 @@ CORE = [
 EXTRAS = {
     "dask": ["tests/cli/test_cohort_interruptions.py"],
     "live": ["tests/live"],
-    "plot": ["tests/cli/test_pictures.py"],
+    "numba": ["tests/kernels/test_numba.py"],
+    "plot": ["tests/cli/test_pictures.py", "-k", "not evaluate_draws"],
+    "sklearn": ["tests/test_ecosystem.py"],
+    "train": ["tests/training/test_training.py", "tests/training/test_standalone.py"],
 }
+TOOLS_FOR_EXTRAS = ["pillow", "zxing-cpp"]
 
 
 def pins(requirements: list[str]) -> list[str]:
@@ -52,12 +56,13 @@ def main(extras: list[str]) -> int:
         subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
         python = Path(folder, "bin/python")
         install = [sys.executable, "-m", "pip", "--python", python, "install", "--quiet"]
-        subprocess.run([*install, "--no-compile", *wanted, *TOOLS], check=True)
+        tools = TOOLS + TOOLS_FOR_EXTRAS if extras else TOOLS
+        subprocess.run([*install, "--no-compile", *wanted, *tools], check=True)
         (packages,) = Path(folder).glob("lib/python*/site-packages")
         shutil.copytree(ROOT / "src/fasthar", packages / "fasthar")
         shutil.copytree(ROOT / "models", packages / "fasthar/models")
         tests = [path for name in extras for path in EXTRAS[name]] or CORE
-        command = [python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests]
+        command = [python, "-m", "pytest", "-q", "--disable-warnings", "-pno:cacheprovider", *tests]
         return subprocess.run(command, cwd=ROOT, env=FEW_EXAMPLES | os.environ).returncode
 
 

@@ -1,7 +1,6 @@
 """One recording's work, as it runs in any process."""
 
 from collections.abc import Generator, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..errors import FastharError
@@ -9,7 +8,7 @@ from ..readers import NoMotionError, Options
 from ..runtime import results
 from ..runtime.batch import classify_source
 from ..runtime.model import opened
-from ..runtime.timeline import Timeline
+from ..runtime.timeline import Timeline, renamed
 
 
 class Order(NamedTuple):
@@ -58,7 +57,7 @@ def process(path: str, name: str, order: Order) -> Outcome:
 
 
 def _classified(path: str, name: str, order: Order) -> Outcome:
-    timeline = replace(classify_source(path, opened(order.model), order.options), source=name)
+    timeline = renamed(classify_source(path, opened(order.model), order.options), name)
     started = timeline.started and timeline.started.isoformat()
     facts = {"started": started, "totals": timeline.totals, "notes": list(timeline.notes)}
     if order.format is None:

@@ -9,6 +9,7 @@ from importlib.resources import files
 from time import monotonic
 
 from aiohttp import WSCloseCode, WSMsgType, web
+from yarl import URL
 
 from . import address, limits
 from .guard import guard, is_loopback
@@ -56,11 +57,13 @@ class Routes:
 
     async def connect(self, request: web.Request) -> web.Response:
         """The push URL, and its QR code if a phone can reach it."""
-        host = request.url.host or "localhost"
-        host = self._host or host if is_loopback(host) else host
+        asked = URL(f"http://{request.host}")
+        host = asked.host or "localhost"
+        if self._host and is_loopback(host):  # otherwise, the address that reached us is best
+            host = self._host
         extras = {key: request.query[key] for key in ("name", "sign") if request.query.get(key)}
         extras = {key: text[: limits.LABEL_LENGTH] for key, text in extras.items()}
-        url = address.url(host, request.url.port or 80, "/data", self._token, **extras)
+        url = address.url(host, asked.port or 80, "/data", self._token, **extras)
         modules = None if is_loopback(host) else address.qr_code(url)
         return web.json_response({"url": url, "qr": modules}, headers=HEADERS)
 

@@ -98,7 +98,7 @@ class Push:
         for entry in payload:
             try:
                 readings.append(msgspec.convert(entry, _Reading))
-            except (msgspec.ValidationError, ValueError):
+            except (msgspec.ValidationError, ValueError, SystemError):  # before 0.22, for 10**400
                 name = entry.get("name") if isinstance(entry, dict) else None
                 self.unreadable += not isinstance(name, str) or _is_motion(name)
         number, session, device = map(document.get, ("messageId", "sessionId", "deviceId"))
