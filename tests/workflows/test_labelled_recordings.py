@@ -84,6 +84,30 @@ def test_one_table_labels_the_files_of_a_folder(tmp_path):
         fasthar.load_windows(tmp_path / "a.csv", labels=table)
 
 
+def sensor_logger(folder, seed):
+    time, acc, _ = simulate.motion(PLAN, 50, jitter=0, seed=seed)
+    folder.mkdir(parents=True)
+
+    def stamps(seconds):
+        elapsed = np.array(seconds) + 0.5
+        return {"time": 1_700_000_000 * 10**9 + (elapsed * 1e9).round().astype(int)} | {
+            "seconds_elapsed": elapsed
+        }
+
+    axes = dict(zip("zyx", acc.T[::-1], strict=True))
+    pl.DataFrame(stamps(time) | axes).write_csv(folder / "TotalAcceleration.csv")
+    texts = {"text": ["rest", "run", "stop", "rest ", "run"], "millisecond_press_duration": 90}
+    pl.DataFrame(stamps([0.0, 10, 20, 24, 34]) | texts).write_csv(folder / "Annotation.csv")
+    return folder
+
+
+def test_sensor_loggers_annotations_are_labels(tmp_path):
+    assert labels_of(sensor_logger(tmp_path / "all/ann/monday", 0)) == EXPECTED
+    sensor_logger(tmp_path / "all/bob/monday", 1)
+    found = fasthar.load_windows(tmp_path / "all", labels="annotations", log=None)
+    assert (found.classes, set(found.people)) == (("rest", "run"), {"ann", "bob"})
+
+
 def test_the_reading_flags_apply_and_each_note_is_said_once(cli, tmp_path):
     for seed, activity in enumerate(["still", "running"] * 3):
         (tmp_path / "own" / activity).mkdir(parents=True, exist_ok=True)

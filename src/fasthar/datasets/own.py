@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import FastharError, MissingFileError
-from ..readers import Options, read
+from ..readers import Options, read, read_annotations
 from ..readers.containers import is_hidden
 from ..readers.discovery import recordings
 from . import labels as tables
@@ -124,6 +124,8 @@ def _trial(entry: Entry, options: Options) -> Trial:
         spans: Any = ((0, entry.labels),)
     elif entry.labels:
         spans = tables.spans_of_intervals(entry.labels, recording)
+    elif annotations := read_annotations(entry.source, **asdict(options)):
+        spans = tables.spans_of_annotations(annotations)
     else:
         raise FastharError(
             f"{entry.name}: has no annotations: give a table of start, end and label with "
