@@ -11,9 +11,8 @@ from numpy.testing import assert_allclose
 from scipy.io import savemat
 
 import fasthar
-from fasthar import FastharError
+from fasthar import FastharError, simulate
 from fasthar.pipeline.minutes import COLUMNS
-from fasthar.runtime.model import load
 from fasthar.training import fit, recipe
 from fasthar.training.examples.gather import gather
 
@@ -140,7 +139,7 @@ def test_pamap2s_28_channels_are_the_papers_and_no_recording_has_them(tmp_path):
     model = fasthar.train("lstm-cnn-pamap2", tmp_path / "m.onnx", data=tmp_path, **quick)
     assert fasthar.evaluate(model, data=tmp_path)["people"] == 2
     with pytest.raises(FastharError, match="takes 28 columns"):
-        load(model).metadata.pipeline.require_sensors()
+        fasthar.classify(simulate.motion(), model)
 
 
 @pytest.fixture(scope="module")

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from fasthar import FastharError
@@ -60,3 +62,10 @@ def test_a_moving_average_and_a_decoder_replace_each_other(tmp_path):
     decoder = recipe.load(base, {"decision.smoothing": 2, "decision.decoder.lag": 2}).decision
     assert (decoder.smoothing, decoder.lag) == (0, 2)
     assert recipe.load(base, {"decision.decoder.lag": 2}).decision.decoder.change == 0.2
+
+
+@pytest.mark.parametrize("name", ["convae-lstm", "extrasensory-mlp"])
+def test_a_model_without_the_later_steps_has_only_the_first_versions_keys(name):
+    written = json.loads(recipe.load(name).metadata.to_json())
+    section = "minutes" if written["minutes"] else "pipeline"
+    assert list(written[section]) == checkpoint.FIRST_SETTINGS[section.title()].split()

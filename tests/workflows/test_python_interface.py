@@ -162,6 +162,9 @@ def test_windows_follow_a_recipe_and_its_settings(recipe_file, simulated_data):
     raw = fasthar.load_windows(in_memory())
     split = fasthar.load_windows(in_memory(), settings={"pipeline.vertical_horizontal": True})
     np.testing.assert_array_equal(split.windows, kernels.vertical_horizontal(raw.windows))
+    companded = fasthar.load_windows(in_memory(), settings={"pipeline.compand": 0.1}).windows
+    np.testing.assert_array_equal(companded[:, :3], raw.windows[:, :3])
+    np.testing.assert_allclose(0.1 * np.sinh(companded[:, 3:]), raw.windows[:, 3:], rtol=1e-5)
     no_gyro = [(recording[:2], label) for recording, label, _ in in_memory()]
     assert fasthar.load_windows(no_gyro).windows.shape[1:] == (3, 128)
 

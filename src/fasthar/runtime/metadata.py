@@ -15,6 +15,11 @@ from .smoothing import Smoother
 
 FORMAT = 2  # which added the decoder
 MAX_LAG_SECONDS = 3.0
+# Written only where they are used, as version 0.1.0 refuses a key that it does not know.
+LATER_STEPS = {
+    "pipeline": ("vertical_horizontal", "feature_bank", "compand", "columns"),
+    "minutes": ("raw",),
+}
 KEY = "fasthar"
 SEAL_KEY = "fasthar.crc32"
 UNKNOWN = "unknown"
@@ -83,6 +88,10 @@ class Metadata:
         table = asdict(self)
         if not self.decision.decoder:
             del table["decision"]["decoder"]
+        for section, keys in LATER_STEPS.items():
+            for key in keys:
+                if table[section] and not table[section][key]:
+                    del table[section][key]
         return json.dumps({"format": FORMAT if self.decision.decoder else 1, **table})
 
     @classmethod
