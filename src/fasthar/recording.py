@@ -1,7 +1,7 @@
 """The data types that every source is read into."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import pairwise
@@ -101,6 +101,13 @@ class Sensor:
         return [(self.time.item(i), self.time.item(i + 1)) for i in np.flatnonzero(steps > longest)]
 
 
+def sound_sensor(time: Seconds, values: Floats) -> Sensor:
+    """From arrays that are known to be as a `Sensor` needs them, without checking them again."""
+    sensor = object.__new__(Sensor)
+    vars(sensor).update(time=time, values=values)
+    return sensor
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """Motion data in SI units, with time in seconds from the first accelerometer sample.
@@ -161,14 +168,40 @@ def between_breaks(recording: Recording) -> Iterator[Samples]:
         yield part
 
 
-def concatenate(chunks: Sequence[Recording]) -> Recording:
-    """Join the chunks of one source. The last of them holds all the notes."""
-    sensors: dict[str, Any] = dict.fromkeys(SENSORS)
-    for name in SENSORS:
-        parts = [chunk.sensors[name] for chunk in chunks if name in chunk.sensors]
-        if any(parts):
-            time = np.concatenate([part.time for part in parts])
-            sensors[name] = Sensor(time, np.concatenate([part.values for part in parts]))
-    breaks = tuple(time for chunk in chunks for time in chunk.breaks)
-    pauses = tuple(seconds for chunk in chunks for seconds in chunk.pauses)
-    return replace(chunks[-1], **sensors, breaks=breaks, pauses=pauses)
+class _Joined:
+    """One sensor's chunks. They are copied as they come, so that memory holds them only once."""
+
+    def __init__(self, first: Sensor) -> None:
+        self._time, self._values, self._count = first.time, first.values, len(first)
+
+    def extend(self, more: Sensor, share: float) -> None:
+        kept, count = self._count, self._count + len(more)
+        if count > len(self._time):  # room that is never written to takes no memory
+            room = int(count * 1.25 / max(share, 1e-3))
+            time, values = np.empty(room), np.empty((room, 3), np.float32)
+            time[:kept], values[:kept] = self._time[:kept], self._values[:kept]
+            self._time, self._values = time, values
+        if len(more):
+            self._time[kept:count], self._values[kept:count] = more.time, more.values
+        self._count = count
+
+    def sensor(self) -> Sensor | None:
+        count = self._count
+        return sound_sensor(self._time[:count], self._values[:count]) if count else None
+
+
+def concatenate(chunks: Iterable[Recording], share: Callable[[], float] = lambda: 0.5) -> Recording:
+    """Join the chunks of one source, of which `share` tells how much has been read. The last
+    chunk holds all the notes."""
+    joined: dict[str, _Joined] = {}
+    breaks: tuple[float, ...] = ()
+    pauses: tuple[float, ...] = ()
+    for chunk in chunks:
+        for name, sensor in chunk.sensors.items():
+            if name in joined:
+                joined[name].extend(sensor, min(share(), 1))
+            else:
+                joined[name] = _Joined(sensor)
+        breaks, pauses = breaks + chunk.breaks, pauses + chunk.pauses
+    sensors: dict[str, Any] = {name: one.sensor() for name, one in joined.items()}
+    return replace(chunk, **sensors, breaks=breaks, pauses=pauses)

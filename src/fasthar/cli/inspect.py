@@ -112,7 +112,7 @@ def inspect(
         protect([path], [plot])
     options = Options(columns, time_unit, acc_unit, gyro_unit, rate, sign, gravity)
     with progress_bar(path) as progress:
-        recording = concatenate(list(read_chunks(path, options, progress)))
+        recording = concatenate(read_chunks(path, options, progress))
     facts = _facts(recording, model)
     print(json.dumps(facts, indent=2) if format == "json" else _as_text(facts))
     if plot:

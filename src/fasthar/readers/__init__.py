@@ -60,7 +60,8 @@ def read(
         FastharError: The source cannot be read, or is ambiguous without one of these options.
     """
     options = Options(columns, time_unit, acc_unit, gyro_unit, rate, sign, gravity)
-    return concatenate(list(read_chunks(source, options)))
+    shares = [0.5]
+    return concatenate(read_chunks(source, options, shares.append), lambda: shares[-1])
 
 
 def read_chunks(

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array, Floats, Seconds
 from ...errors import FastharError
-from ...recording import MAX_GAP, SENSORS, Recording, Sensor, longest_step
+from ...recording import MAX_GAP, SENSORS, Recording, Sensor, longest_step, sound_sensor
 from ..export import Export
 from ..formats.tables import Block, Table
 from ..meaning.choice import Channel, Choice
@@ -117,8 +117,15 @@ def _aligned(
         yield taken, readers[0].share
 
 
-def _count_gaps(steps: Seconds, notes: Notes) -> None:
-    if len(steps) and steps.max() > MAX_GAP:
+def _seconds(stamps: Array, origin: int) -> Seconds:
+    seconds = np.subtract(stamps, origin, out=np.empty(len(stamps)), casting="unsafe")
+    return np.divide(seconds, 1e9, out=seconds)
+
+
+def _count_gaps(time: Seconds, previous: float, notes: Notes) -> None:
+    some = np.concatenate([[previous], time[::8], time[-1:]])  # a gap would show in these too
+    if np.diff(some).max() > MAX_GAP:
+        steps = np.diff(time, prepend=previous)
         gaps = np.count_nonzero(steps > longest_step(steps))
         notes.count("accelerometer: {n} gap(s) without samples, which no window bridges", gaps)
 
@@ -138,7 +145,7 @@ def assemble(
                 waited = sum(seconds for stamp, seconds in pauses.items() if stamp <= origin)
                 started = after(anchor[0], origin - anchor[1] + round(waited * 1e9))
         sensors = {
-            name: Sensor((stamps - origin) / 1e9, values)
+            name: sound_sensor(_seconds(stamps, origin), values)
             for name, (stamps, values) in taken.items()
         }
         if "gravity" in sensors:
@@ -146,8 +153,10 @@ def assemble(
         paused = [stamp for stamp in pauses if previous < stamp <= last]
         joins = [stamp for _, stamp in restarts if previous < stamp <= last]
         notes.count("the recording was paused {n} time(s): no window spans a pause", len(paused))
-        _count_gaps(np.diff(sensors["acc"].time, prepend=(previous - origin) / 1e9), notes)
+        _count_gaps(sensors["acc"].time, (previous - origin) / 1e9, notes)
         breaks = sorted(paused + joins)
+        if progress:
+            progress(share)
         yield Recording(
             **sensors,
             has_gravity=choice.has_gravity,
@@ -159,8 +168,6 @@ def assemble(
             started=started,
         )
         previous = last
-        if progress:
-            progress(share)
     if origin is None:
         label = choice.channels["acc"].feed.label
         raise FastharError(f"holds no usable samples: no row has a stamp and all of {label}")

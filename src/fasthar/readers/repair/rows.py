@@ -42,8 +42,8 @@ def samples(
     if not len(stamps):
         return stamps, np.empty((0, 3), np.float32)
     wild = min(WILD / abs(channel.factor) + abs(channel.zero), 1e30)
-    low, high = np.min([axis.min() for axis in axes]), np.max([axis.max() for axis in axes])
-    if not (stamps.min() > MISSING and max(-wild, NO_VALUE) < low <= high < wild):
+    within = (max(-wild, NO_VALUE) < axis.min() <= axis.max() < wild for axis in axes)
+    if stamps.min() == MISSING or not all(within):
         sound = [(np.abs(axis) < wild) & (axis != NO_VALUE) for axis in axes]
         rows = (stamps != MISSING) & sound[0] & sound[1] & sound[2]
         keep(rows, "with a missing or unreadable stamp or value")
@@ -57,8 +57,7 @@ def samples(
     values = np.empty((len(stamps), 3), np.float32)
     for i, axis in enumerate(axes):
         np.multiply(axis - channel.zero if channel.zero else axis, channel.factor, out=values[:, i])
-    may_outgrow = channel.guessed and not (high - channel.zero) * channel.factor < 2 * FASTEST_TURN
-    if may_outgrow and np.count_nonzero(values > 2 * FASTEST_TURN) > len(values) / 100:
+    if channel.guessed and np.count_nonzero(values > 2 * FASTEST_TURN) > len(values) / 100:
         raise FastharError(
             f"the gyroscope outgrows the unit that its start suggests: see {flag('gyro_unit')}"
         )

@@ -15,14 +15,13 @@ from ....errors import FastharError
 from ... import limits
 from ...containers.members import Member
 from ...notes import Notes
-from .table import PIECE, SECOND, Columns, DeviceTable, count_damaged, signed_12_bits
+from .table import BATCH, SECOND, Columns, DeviceTable, count_damaged, signed_12_bits
 
 HEADER = struct.Struct("<BBIH")  # the separator, the type, Unix seconds and the payload's size
 SEPARATOR = b"\x1e"
 DAMAGED, ACTIVITY, PARAMETERS, ACTIVITY2 = -1, 0, 21, 26
 SCALE_KEY = struct.pack("<HH", 0, 55)
 TICKS_AT_1970 = 621_355_968 * 10**9  # .NET's, of 100 ns
-BATCH = 1 << 16  # samples
 
 
 class Record(NamedTuple):
@@ -34,7 +33,7 @@ class Record(NamedTuple):
 def _records(log: Member) -> Iterator[tuple[Record, float]]:
     """Those that pass their checksum, and a DAMAGED one for each stretch between them."""
     data, is_lost = b"", False
-    pieces = log.blocks(PIECE)
+    pieces = log.blocks(6 * BATCH)
     is_last = False
     while not is_last:
         piece, share = next(pieces, (b"", 1.0))
@@ -110,7 +109,7 @@ class ActigraphTable(DeviceTable):
 
     def _continuous(self) -> Iterator[tuple[Columns, float]]:
         data, done, left = b"", 0, self._member.size
-        for piece, share in self._member.blocks(PIECE):
+        for piece, share in self._member.blocks(6 * BATCH):
             data, left = data + piece, left - len(piece)
             count = len(data) // 9 * 2 if left else len(data) * 2 // 9  # two take nine bytes
             if count:

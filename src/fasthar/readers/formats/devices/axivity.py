@@ -9,7 +9,7 @@ from ....errors import FastharError
 from ....recording import quantile
 from ...containers.members import Member
 from ...notes import Notes
-from .table import PIECE, SECOND, Columns, DeviceTable, count_damaged, flattened, paced
+from .table import BATCH, SECOND, Columns, DeviceTable, count_damaged, paces, stamped
 
 SECTOR, HEADER, DATA = 512, 1024, slice(30, 510)
 FIELDS = np.dtype(
@@ -83,7 +83,7 @@ class AxivityTable(DeviceTable):
     def _sound(self, notes: Notes) -> Iterator[tuple[Array, float]]:
         """The blocks that pass their checksum and are laid out like the first, a row for each."""
         rest, skip = b"", HEADER // SECTOR
-        for piece, share in self._member.blocks(PIECE):
+        for piece, share in self._member.blocks():
             data = np.frombuffer(rest + piece if rest else piece, np.uint8)
             whole = len(data) // SECTOR
             rest = data[whole * SECTOR :].tobytes()
@@ -107,12 +107,17 @@ class AxivityTable(DeviceTable):
         for blocks, share in self._sound(notes):
             starts, step = _starts(_fields(blocks))
             if waiting:
-                yield self._columns(*waiting, int(starts[0])), share
-            waiting = blocks, starts, step
+                yield from self._batches(*waiting, int(starts[0]))
+            waiting = blocks, starts, step, share
         if waiting:
-            yield self._columns(*waiting, None), 1.0
+            yield from self._batches(*waiting, None)
 
-    def _columns(self, blocks: Array, starts: Array, step: float, following: int | None) -> Columns:
-        counts = _fields(blocks)["count"].astype(np.int64)
-        values = _unpacked(blocks) if self._layout == PACKED else _scaled(blocks, self._layout >> 4)
-        return flattened([paced(starts, counts, step, following), *values], counts)
+    def _batches(
+        self, blocks: Array, starts: Array, step: float, share: float, following: int | None
+    ) -> Iterator[tuple[Columns, float]]:
+        counts, layout = _fields(blocks)["count"].astype(np.int64), self._layout
+        steps, size = paces(starts, counts, step, following), BATCH // CAPACITIES[layout]
+        for rows in (slice(first, first + size) for first in range(0, len(blocks), size)):
+            some = blocks[rows]
+            values = _unpacked(some) if layout == PACKED else _scaled(some, layout >> 4)
+            yield stamped(starts[rows], steps[rows], counts[rows], values), share

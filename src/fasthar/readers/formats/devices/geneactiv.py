@@ -13,14 +13,14 @@ from ...containers.members import Member
 from ...notes import Notes
 from ...vocabulary.moments import zone_of
 from .table import (
-    PIECE,
+    BATCH,
     SECOND,
     Columns,
     DeviceTable,
     count_damaged,
-    flattened,
-    paced,
+    paces,
     signed_12_bits,
+    stamped,
 )
 
 TITLE = b"Recorded Data"
@@ -78,7 +78,7 @@ class GeneactivTable(DeviceTable):
     def _texts(self) -> Iterator[tuple[list[bytes], float, bool]]:
         """The text of whole pages, with the share read, and whether they end the file."""
         rest, skip = b"", 1  # the header
-        for piece, share in self._member.blocks(2 * PIECE):
+        for piece, share in self._member.blocks(2 * SAMPLE_BYTES * BATCH):
             *texts, rest = (rest + piece).split(TITLE)
             rest = rest[-limits.LINE_BYTES :]
             if texts:
@@ -108,4 +108,5 @@ class GeneactivTable(DeviceTable):
             for axis, (offset, gain) in enumerate(self._calibration)
         ]
         starts = np.array([page.start for page in pages])
-        return flattened([paced(starts, counts, SECOND / pages[0].rate, following), *axes], counts)
+        steps = paces(starts, counts, SECOND / pages[0].rate, following)
+        return stamped(starts, steps, counts, axes)

@@ -11,7 +11,7 @@ from ...containers.members import Member
 from ...notes import Notes
 from ..tables import Block, Facts, Table, Types
 
-PIECE = 1 << 19  # bytes; their samples fit the processor's cache
+BATCH = 1 << 15  # samples in a block of the table; so many stay in the processor's cache
 SECOND = 10**9
 Columns = list[Array]
 
@@ -41,22 +41,22 @@ def count_damaged(notes: Notes, number: int) -> None:
     notes.count("skipped {n} damaged block(s)", number)
 
 
-def paced(starts: Array, counts: Array, step: float, following: int | None) -> Array:
-    """The stamps of blocks of samples, as rows of the longest block's length. Each block runs
-    evenly up to the next, unless that is too far from the usual `step` to be its successor."""
-    paces = np.diff(starts, append=starts[-1] if following is None else following) / counts
-    paces = np.where(np.abs(paces / step - 1) < 0.1, paces, step).astype(np.int64)
-    stamps = np.multiply.outer(paces, np.arange(counts.max()))
+def paces(starts: Array, counts: Array, step: float, following: int | None) -> Array:
+    """The step within each block of samples, in ns. A block runs evenly up to the next, unless
+    that is too far from the usual `step` to be its successor."""
+    steps = np.diff(starts, append=starts[-1] if following is None else following) / counts
+    return np.where(np.abs(steps / step - 1) < 0.1, steps, step).astype(np.int64)
+
+
+def stamped(starts: Array, steps: Array, counts: Array, axes: Columns) -> Columns:
+    """From axes with a row for each block, the stamps and values of the samples that they hold."""
+    places = np.arange(axes[0].shape[1])
+    stamps = steps[:, None] * places
     stamps += starts[:, None]
-    return stamps
-
-
-def flattened(columns: Columns, counts: Array) -> Columns:
-    """From a row for each block to the samples that the blocks hold."""
-    if counts.min() == columns[0].shape[1] == columns[1].shape[1]:
-        return [column.ravel() for column in columns]
-    held = np.arange(counts.max()) < counts[:, None]
-    return [column[:, : held.shape[1]][held] for column in columns]
+    if counts.min() == len(places):
+        return [column.ravel() for column in (stamps, *axes)]
+    held = places < counts[:, None]
+    return [column[held] for column in (stamps, *axes)]
 
 
 def signed_12_bits(data: Array) -> Array:
