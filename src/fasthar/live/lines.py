@@ -29,6 +29,7 @@ SKIPPED = "skipped lines that are not samples"
 
 def _cells(line: str) -> list[str]:
     separator = next((mark for mark in ";\t," if mark in line), None)
+    line = line.replace(" -> ", separator or " ")  # the time that a serial monitor adds
     cells = line.strip().removesuffix(separator or "").split(separator)
     return [cell.strip().strip('"').replace(",", ".") for cell in cells]
 

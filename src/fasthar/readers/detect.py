@@ -13,7 +13,7 @@ from .errors import NoMotionError, damage, several
 from .export import Export
 from .formats import long_format, opening
 from .formats.tables import Table
-from .meaning import columns, preamble, unnamed
+from .meaning import columns, packets, preamble, unnamed
 from .meaning.columns import MOTION, Feed
 from .options import Options, flag
 from .vocabulary.names import kind_of_file
@@ -132,6 +132,8 @@ def _feeds(export: Export, table: Table, options: Options, alone: bool) -> list[
             unnamed.without_header(table, export.notes) if alone or kind_of_file(table.stem) else []
         )
     feeds = columns.recognise(table)
+    if (longer := packets.unrolled(table, feeds, export.notes)) is not table:
+        table, feeds = longer, columns.recognise(longer)
     if feeds and (tables := long_format.by_sensor(table)) != [table]:
         feeds = [feed for one in tables for feed in columns.recognise(one)]
     if alone and not any(feed.kind in MOTION for feed in feeds):

@@ -80,7 +80,7 @@ def sniff(text: str) -> Dialect:
     rows = [split(line, separator) for line in filter(is_row, some)]
     rows = rows or [split(line, separator) for line in islice(filter(is_row, lines), 20)]
     if not rows:
-        if header.names_axes(split(some[-1], max(SEPARATORS[:-1], key=some[-1].count))):
+        if any(header.names_axes(split(x, max(SEPARATORS[:-1], key=x.count))) for x in some[-2:]):
             raise FastharError("has a header but no samples")
         raise NoMotionError("holds no table of numbers")
     width = Counter(map(len, rows)).most_common(1)[0][0]

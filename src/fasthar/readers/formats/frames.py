@@ -1,5 +1,6 @@
 """Tables that polars holds: Parquet files, and frames and arrays in memory."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import cached_property
@@ -90,8 +91,11 @@ def parquet(member: Member, cleanup: ExitStack) -> Table:
 def _series(values: Any) -> pl.Series:
     if isinstance(values, pl.Series):
         return values
-    if getattr(getattr(values, "dtype", None), "tz", None) is not None:  # pandas, with a zone
-        return pl.Series(np.asarray(values, "datetime64[ns]")).dt.replace_time_zone("UTC")
+    if (zone := getattr(getattr(values, "dtype", None), "tz", None)) is not None:  # of pandas
+        moments = pl.Series(np.asarray(values, "datetime64[ns]")).dt.replace_time_zone("UTC")
+        return moments.dt.convert_time_zone(
+            str(zone) if re.fullmatch(r"[A-Z]\w+/[\w/+-]+", str(zone)) else "UTC"
+        )
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(float), np.nan)
     array = np.asarray(values)

@@ -31,7 +31,7 @@ def _names(line: str, separator: str, width: int) -> list[str]:
             if one == " ":  # names may hold spaces, as those with units do
                 ways += [re.split(at, text.strip()) for at in (r"\s+(?![\s(\[])", r"\s{2,}")]
             for cells in ways:
-                if len(cells) == width:
+                if len(cells) == width and (one == separator or names_axes(cells)):
                     return cells
     return split(bare, separator)
 

@@ -146,5 +146,20 @@ def as_table(text: Text) -> Text | None:
     return Text.made(text.name, text.stem, pieces)
 
 
+def without_arrows(text: Text) -> Text:
+    """The Arduino IDE's monitor puts the time and an arrow before each line: make that a cell."""
+    late = text.start[-2000:]
+    if len(re.findall(rf"(?m)^{CLOCK} -> ", late)) < late.count("\n") / 2:
+        return text
+    separator = next((mark for mark in "\t;," if mark in late), " ").encode()
+
+    def pieces() -> Iterator[tuple[bytes, float]]:
+        return (
+            (bytes(block).replace(b" -> ", separator), share) for block, share in text.blocks(0)
+        )
+
+    return Text.made(text.name, text.stem, pieces)
+
+
 def _csv(rows: Iterable[list[str]]) -> bytes:
     return "".join(",".join(row) + "\n" for row in rows).encode()

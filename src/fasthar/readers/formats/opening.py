@@ -70,11 +70,12 @@ def actigraph(files: list[Member]) -> Table | None:
 def _of_text(member: Member) -> list[Table]:
     lines = text.Text.of(member)
     if re.search(r"[:=A-DF-Za-df-z]", lines.start[-2000:]):  # more than numbers
-        from .labelled import as_table
+        from .labelled import as_table, without_arrows
         from .tagged import by_tag
 
         if made := as_table(lines):
             return [DelimitedTable(made)]
+        lines = without_arrows(lines)
         if tagged := by_tag(lines):
             return [DelimitedTable(one) for one in tagged]
     return [DelimitedTable(lines)]

@@ -16,6 +16,7 @@ from .tables import Table
 
 TAGS = ("sensor", "type", "name", "sensorType", "sensor_type", "sensorName", "sensor_name")
 SIDE = ("Metadata", "Annotation")  # Sensor Logger's records that are not samples
+UNKNOWN = ("?",)  # in place of the axes of records that name none; --columns may name them
 Record = dict[str, Any]
 
 
@@ -115,8 +116,11 @@ class TableFinder:
         if sensor in SIDE:
             self.side[sensor.lower()].append({k.lower(): str(v) for k, v in cells.items()})
             return
-        if not self._add_sample(cells, sensor, outer) and len(self._settings) < 200:
-            self._settings += [f"{key}: {value}" for key, value in list(cells.items())[:200]]
+        if not self._add_sample(cells, sensor, outer):
+            if len(self._settings) < 200:
+                self._settings += [f"{key}: {value}" for key, value in list(cells.items())[:200]]
+            if len(cells) >= 3 and not (sensor or lists):
+                self._rows("", UNKNOWN, cells).add(cells)
         if lists:
             outer = (outer or {}) | {k: v for k, v in cells.items() if _is_inherited(k)}
             self._add_lists(lists, sensor, outer)
@@ -158,6 +162,8 @@ class TableFinder:
     def tables(self) -> list[Table]:
         tables: list[Table] = []
         for (sensor, axes), rows in self._kinds.items():
+            if axes == UNKNOWN and len(self._kinds) > 1:
+                continue
             table = FrameTable.of(sensor or self._name, rows.frame())
             table.header, table.preamble = rows.names if any(axes) else list(axes), rows.preamble
             is_one_word = kind_of_file(sensor) or not _names_sensor(sensor)

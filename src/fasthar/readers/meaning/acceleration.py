@@ -120,7 +120,7 @@ def _are_epoch_counts(feed: Feed, measures: Measures) -> bool:
         return False
     block = feed.table.first(dict.fromkeys(feed.columns, np.float32))
     at_rest = np.mean(~np.any(list(block.values()), axis=0))
-    return bool(at_rest > 0.02 and measures.least < 0.4 * measures.size)
+    return bool(at_rest > 0.02 and measures.spread > 0.25 * measures.steady)
 
 
 def scale(

@@ -150,7 +150,7 @@ def recognise(table: Table) -> list[Feed]:
         for stem, columns in list(_triples(table.header, axes, free)) if len(free) > 2 else []:
             found.append((_kind(table, stem, table.header[columns[0]], axes), columns))
             free -= set(columns)
-    has_acc = any(kind in MOTION for kind, _ in found)
+    has_acc = any(kind in (*MOTION, "unknown") for kind, _ in found)
     feeds = []
     for kind, columns in sorted(found, key=lambda pair: min(pair[1])):
         if kind == "g":  # gx is a gyroscope beside ax, but acceleration in g on its own

@@ -8,7 +8,7 @@ from ...errors import FastharError
 from ..formats.tables import Table
 from ..notes import Notes
 from ..options import flag
-from ..vocabulary.names import kind_of_file
+from ..vocabulary.names import joined, kind_of_file
 from .columns import Feed, summary
 from .measures import gravity_unit, measure
 
@@ -91,7 +91,10 @@ def without_header(table: Table, notes: Notes) -> list[Feed]:
 
 def accelerometer_among(feeds: list[Feed], notes: Notes) -> None:
     """Mark the one feed of an unknown name that shows gravity, if there is one."""
-    showing = [f for f in feeds if f.kind == "unknown" and gravity_unit(measure(f), strict=True)]
+    unsure = [
+        f for f in feeds if f.kind == "unknown" or joined(f.table.header[f.columns[0]]) == "gx"
+    ]
+    showing = [feed for feed in unsure if gravity_unit(measure(feed), strict=True)]
     if len(showing) > 1:
         raise FastharError(
             f"either of {showing[0].label} and {showing[1].label} could be the accelerometer, "

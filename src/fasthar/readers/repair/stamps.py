@@ -68,6 +68,8 @@ class StampRepair:
             time, values, tail = self._mend_jumps(time, values, jump, final)
             time[:tail], values[:tail] = self._sorted(time[:tail], values[:tail])
         ready = tail if final or not tail else int(time[:tail].searchsorted(time[tail - 1] - jump))
+        if ready and not final and time[0] == time[ready - 1]:
+            ready = 0  # one stamp alone does not show whether its rows are a batch
         self._time, self._values = time[ready:].copy(), values[ready:].copy()
         following = int(time[ready]) if ready < len(time) else None
         time, values = self._timely(time[:ready], values[:ready])

@@ -10,7 +10,7 @@ EPOCH_YEARS = (1.1e9, 2.3e9)  # 2004 to 2042, in seconds
 STAMP = (
     r"(?i)^\s*(?P<date>.*?)[\sT_,]*(?:(?P<hour>\d{1,2}):)?(?P<minute>\d{1,2}):(?P<second>\d\d?)"
     r"(?:[.,:_](?P<fraction>\d+))?\s*(?P<half>[ap]\.?m\b\.?)?\s*"
-    r"(?P<zone>(?:z|[a-z]{3,5})?\s?"
+    r"(?P<zone>(?:z\b|[a-z]{3,5}\b)?\s?"
     r"(?:(?P<east>[-+])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?)"
     r"\s*[\[(]?(?P<region>[a-z][a-z_/ +0-9-]*[a-z])?[\])]?(?:\s(?P<year>\d{4}))?\s*$"
 )

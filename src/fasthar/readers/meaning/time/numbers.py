@@ -70,10 +70,11 @@ def _is_too_smooth(feed: Feed, rate: float) -> bool:
 
 def _remedy(step: float) -> str:
     rates = {unit: 1e9 / (step * tick) for unit, tick in TIME_UNITS.items()}
-    fitting = [f"{unit} would give {hz:.4g} Hz" for unit, hz in rates.items() if 5 < hz < 2100]
+    unit = min(rates, key=lambda unit: abs(np.log(rates[unit] / 60)))
+    example = f" ({unit} would give {rates[unit]:.4g} Hz)" if 5 < rates[unit] < 2100 else ""
     return (
-        f"give {flag('time_unit')} as a unit{''.join(f' ({one})' for one in fitting[:1])} or as "
-        f"the ticks in 1 s, or if the rows are evenly spaced, give {flag('rate')}"
+        f"give {flag('time_unit')} as a unit{example} or as the ticks in 1 s, or if the rows are "
+        f"evenly spaced, give {flag('rate')}"
     )
 
 
@@ -107,9 +108,9 @@ def _inferred(
             break
         if feed.table.facts.ticks or not (is_whole and _is_too_smooth(feed, rate_of(tick))):
             return tick, "its steps"
-        finer = [t for t in UNUSUAL if t < tick and not _is_too_smooth(feed, rate_of(t))]
+        finer = [t for t in (tick // 10, 1e9 / 32768) if not _is_too_smooth(feed, rate_of(t))]
         finer = [t for t in finer if any(abs(rate_of(t) / one - 1) < 0.003 for one in ROUND_RATES)]
-        if len(finer) == 1 or finer[:1] == [tick // 10]:
+        if finer:
             return finer[0], f"the motion, which is too smooth for {_spelled(tick)}"
         raise FastharError(
             f"the time column {name!r} steps by {step:.4g}, and the motion is too smooth for that "
@@ -151,10 +152,15 @@ def _is_digits(feed: Feed, column: int, seconds: Array, tick: float) -> bool:
         return True
     if not (len(seconds) and seconds[0] >= 1e4 and could_be(seconds)):
         return False
-    seconds = next(feed.table.blocks({column: np.float64}, Notes()))[0][column] * (tick / SECOND)
-    seconds = seconds[np.abs(seconds) < 1e30]
-    leaps = (seconds[:-1] % 100 >= 59) & (seconds[1:] % 100 < 1)
-    return bool(leaps.any()) and could_be(seconds)
+    start, seconds = seconds[0], seconds[:1]
+    for block, _ in feed.table.blocks({column: np.float64}, Notes()):
+        cells = block[column]
+        seconds = np.append(seconds[-1:], cells[np.abs(cells) < 1e30] * (tick / SECOND))
+        if not could_be(seconds) or ((seconds[:-1] % 100 >= 59) & (seconds[1:] % 100 < 1)).any():
+            return could_be(seconds)
+        if abs(seconds[-1] - start) > 1e3:
+            break
+    return False
 
 
 def number_clock(
@@ -165,7 +171,9 @@ def number_clock(
     name, cells = table.header[column] or f"column {column + 1}", table.sample(column)
     values = np.empty(0) if cells is None else cells[np.abs(cells) < 1e30]
     step, named = typical_step(values), time_unit(name)
-    if cells is not None and len(cells) and not len(values):
+    if cells is not None and len(values):  # only a packet's first row may have a stamp
+        step *= len(values) / len(cells)
+    elif cells is not None and len(cells):
         raise FastharError(f"the time column {name!r} is empty: give {flag('rate')}")
     if unit:
         tick = TIME_UNITS[unit] if isinstance(unit, str) else 1e9 / unit
@@ -182,7 +190,7 @@ def number_clock(
         tick = next((t for t in USUAL if size * t / 1e9 < EPOCH_YEARS[1]), 1)
     else:
         tick, evidence = _inferred(feed, name, values, step, rate)
-        if NAMES.get(tick) != feed.usual_time_unit:
+        if _spelled(tick) != feed.usual_time_unit:
             notes.add(
                 f"took the time to be in {_spelled(tick)}, from {evidence} (--time-unit overrides)"
             )
