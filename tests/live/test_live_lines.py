@@ -68,6 +68,21 @@ def test_noise_is_skipped_and_inferred_units_are_said(outing, tmp_path, separato
     assert_as_classify(predictions, outing)
 
 
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "t:{} ax:{} ay:{} az:{} gx:{} gy:{} gz:{}\r\n",
+        "Time: {} ms\nAcceleration: X = {}, Y = {}, Z = {} g\nGyro: X = {}, Y = {}, Z = {}\n\n",
+        "10:15:00.000 -> {},{},{},{},{},{},{}\n",
+    ],
+)
+def test_lines_from_a_serial_monitor(outing, tmp_path, pattern):
+    samples = (pattern.format(*line.decode().strip().split(",")) for line in board_lines(outing))
+    predictions, notes = fed(f"MPU6050 found: 1\n{''.join(samples)}".encode(), tmp_path)
+    assert "in deg/s" in notes
+    assert_as_classify(predictions, outing)
+
+
 def test_what_cannot_be_told_is_asked_for(outing, tmp_path):
     counts = np.rint(outing.acc.values / 9.80665 * 16384).astype(int)
     data = "".join(f"{x} {y} {z}\n" for x, y, z in counts).encode()

@@ -5,11 +5,14 @@ import json
 
 import polars as pl
 import pytest
+import wearables
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from layouts import LAYOUTS
 from samples import (
     ACC,
     GYRO,
+    IN_G,
     LINEAR,
     PLAIN,
     TIME,
@@ -41,6 +44,8 @@ from fasthar.readers import limits
         (lambda: zipped({str(i): "" for i in range(limits.MEMBERS + 1)}), "10001 members"),
         (lambda: "1," * limits.LINE_BYTES, "line over the limit of 1 MiB"),
         (lambda: PLAIN + "1" * (3 * limits.LINE_BYTES), "line over the limit"),
+        (lambda: "ax: 1 ay: 2 az: 3\n" * 99 + "a" * 3 * limits.LINE_BYTES, "line over the limit"),
+        (lambda: json.dumps([{f"{i}{a}": 1 for i in range(700) for a in "xyz"}]), "2100 columns"),
         (lambda: "[" * 100_000, "nested beyond the limit"),
         (lambda: '{"a":' * 100_000, "nested beyond the limit"),
         (
@@ -59,9 +64,11 @@ def test_limits(tmp_path, make, cause):
     [
         ("UNPACKED_BYTES", zipped(phyphox())),
         ("JSON_BYTES", json.dumps([{"a": 1}] * 999)),
+        ("JSON_BYTES", '{"a": 1}\n' * 999),
+        ("SIDE_FILE_BYTES", zipped(phyphox() | {"meta/time.csv": "event\n" * 999})),
         ("JSON_VALUE_BYTES", json.dumps({"a": [1] * 999})),
     ],
-    ids=range(3),
+    ids=range(5),
 )
 def test_size_limits(read, monkeypatch, limit, content):
     monkeypatch.setattr(limits, limit, 1000)
@@ -107,6 +114,16 @@ ORIGINALS = [
     | {"meta/time.csv": "event;experiment time;system time\nSTART;0;1,7E9\nSTART;3;1,8E9"},
     sensor_logger({"Accelerometer": LINEAR[:], "Gravity": UP, "Gyroscope": GYRO}, "ios"),
 ]
+ORIGINALS += [
+    {"a.cwa": wearables.cwa(IN_G)},
+    {"a.cwa": wearables.cwa(IN_G, GYRO)},
+    {"a.bin": wearables.geneactiv_bin(IN_G)},
+    {"log.bin": b"".join(wearables.gt3x_records(IN_G)), "info.txt": wearables.gt3x_info(seconds=9)},
+    {"activity.bin": wearables.twelve_bits(IN_G, 341), "info.txt": wearables.gt3x_info("NEO")},
+]
+LOGGERS = [
+    one.files if isinstance(one.files, dict) else {"a": one.files} for one in LAYOUTS.values()
+]
 RUBBISH = st.one_of(
     st.binary(max_size=4),
     st.sampled_from(
@@ -131,8 +148,8 @@ RUBBISH = st.one_of(
 )
 
 
-@settings(max_examples=8 * settings().max_examples)
-@given(st.sampled_from(ORIGINALS), st.data())
+@settings(max_examples=16 * settings().max_examples)
+@given(st.sampled_from(ORIGINALS) | st.sampled_from(LOGGERS), st.data())
 def test_a_mangled_file_gives_a_result_or_fasthars_own_error(tmp_path_factory, original, data):
     name = data.draw(st.sampled_from(sorted(original)))
     content = original[name] if isinstance(original[name], bytes) else original[name].encode()
