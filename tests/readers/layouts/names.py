@@ -28,6 +28,7 @@ LAYOUTS = {
     "numbered from 0": named("t," + axes("accel[{}]", "gyro[{}]", letters="012")),
     "roll, pitch, yaw": named("t,ax,ay,az,gyro_roll,gyro_pitch,gyro_yaw"),
     "anatomical": named("t,AccV,AccML,AccAP", ACC, gyro=None),
+    "colons": named("t," + axes("raw_acc:3d:{}", "proc_gyro:3d:{}")),
     "a prefix": named("t," + axes("imu_a{}", "imu_g{}")),
     "units in camel case": named("t," + axes("Accel{}Mps2", "Gyro{}RadPerSec", letters="XYZ")),
     "units with superscripts": named("t," + axes("u{} (m·s⁻²)", "v{} (rad·s⁻¹)")),

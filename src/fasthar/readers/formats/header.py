@@ -9,7 +9,7 @@ from .cells import SEPARATORS, count_numbers, split
 
 COMMENT = re.compile(r"\s*(?:[#%@*!]+|//+|;(?=\s*[A-Za-z]+[,:]))\s*")
 LABEL = re.compile(r"(?i)[\w ]{0,30}(format|columns?|fields|headers?|names|data|order)\s*[:=,]\s*")
-SETTING = re.compile(r"[^:=(\[]+[:=]\s*\S")
+SETTING = re.compile(r"[^:=(\[]+(=\s*\S|:\s+\S|:[-+]?[\d.]+\s?[A-Za-z]{0,3}$)")
 NUMBERED = re.compile(r"(?i)\W*col(?:umn)?\W{0,2}(\d{1,3})\W{1,4}(\w.*)")
 
 
