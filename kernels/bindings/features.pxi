@@ -20,7 +20,7 @@ cdef enum:
     LARGEST_WINDOW = 1 << 18  # values, in all of its channels
     LARGEST_RADIX = 512
     LARGEST_SPECTRUM_RADIX = 32  # where NumPy can take the transform alone
-    GROUP = 16  # windows at a time
+    AT_A_TIME = 16  # windows
 
 
 cdef Fft fft_of(plan):
@@ -30,6 +30,11 @@ cdef Fft fft_of(plan):
         radices=<const int32_t *>cnp.PyArray_DATA(plan.radices),
         places=<const int32_t *>cnp.PyArray_DATA(plan.places),
     )
+
+
+cdef const Isa *lanes_for(Py_ssize_t rows) noexcept:
+    """Empty lanes cost as much as full ones, and within a lane AVX2 rounds as AVX-512 does."""
+    return fasthar_avx2() if rows <= 8 and selected == fasthar_avx512() else selected
 
 
 cdef cnp.ndarray room_for(Py_ssize_t vectors):
@@ -46,14 +51,14 @@ def feature_bank(cnp.ndarray windows, cnp.ndarray plan, cnp.ndarray out):
     tables = plan_of(length) if length <= LONGEST and channels * length <= LARGEST_WINDOW else None
     if tables is None or tables.largest_radix > LARGEST_RADIX:
         return load("numpy").feature_bank(windows, plan, out)
-    cdef const Isa *isa = selected
+    cdef const Isa *isa = lanes_for(windows.shape[0])
     cdef Fft fft = fft_of(tables)
     cdef Windows batch
     batch.values, batch.count = floats(windows), windows.shape[0]
     batch.channels, batch.length = channels, length
     for axis in range(3):
         batch.strides[axis] = windows.strides[axis] // <Py_ssize_t>sizeof(float)
-    room = room_for((2 * channels + 6) * length + 1 + width)
+    room = room_for((2 * channels + 6) * length + 17 + width)
     cdef void *scratch = aligned(room)
     cdef const double *rows = <const double *>cnp.PyArray_DATA(plan)
     cdef float *target = floats(out)
@@ -66,9 +71,10 @@ def motion_features(cnp.ndarray windows, cnp.ndarray rates, cnp.ndarray spans, c
     if length > LONGEST:
         return load("numpy").motion_features(windows, rates, spans, out)
     cdef const Isa *isa = selected
+    cdef const Isa *lanes = lanes_for(total)
     cdef bint watch = width > AXIS_ENERGIES
     cdef Py_ssize_t half = (length + 1) // 2, bins = length // 2 + 1, signals = 4 if watch else 1
-    cdef Py_ssize_t done = 0, count = min(total, GROUP)
+    cdef Py_ssize_t done = 0, count = min(total, AT_A_TIME)
     plans = plan_of(length), plan_of(2 * fast_length((length + half + 1) // 2))
     plans += (plan_of(2 * fast_length(length)) if watch else plans[1],)
     cdef Fft whole = fft_of(plans[0]), padded = fft_of(plans[1]), doubled = fft_of(plans[2])
@@ -92,7 +98,7 @@ def motion_features(cnp.ndarray windows, cnp.ndarray rates, cnp.ndarray spans, c
     cdef float *row
     with nogil:
         while done < total:
-            count = min(total - done, GROUP)
+            count = min(total - done, AT_A_TIME)
             for w in range(count):
                 row = target + (done + w) * width
                 if not isa.describe(source, length, weights, tapered + w * signals * length,
@@ -108,10 +114,10 @@ def motion_features(cnp.ndarray windows, cnp.ndarray rates, cnp.ndarray spans, c
                 with gil:
                     np.square(np.abs(transform(signal)), out=spectra)
             else:
-                isa.power_spectra(tapered, count * signals, &whole, scratch, power)
-            isa.lagged_products(centred, count, 1, length, half, &padded, scratch, products)
+                lanes.power_spectra(tapered, count * signals, &whole, scratch, power)
+            lanes.lagged_products(centred, count, 1, length, half, &padded, scratch, products)
             if watch:
-                isa.lagged_products(units, count, 3, length, length, &doubled, scratch, centred)
+                lanes.lagged_products(units, count, 3, length, length, &doubled, scratch, centred)
 
             for w in range(count):
                 row = target + (done + w) * width

@@ -36,12 +36,13 @@ cdef extern from "isa.h" nogil:
         void blend_planar(const float *, Py_ssize_t, Py_ssize_t, const Located *, Py_ssize_t,
                           float *, Py_ssize_t) noexcept nogil
         void transpose(const float *, Py_ssize_t, Py_ssize_t, float *) noexcept nogil
-        void orient(const float *, Py_ssize_t, Py_ssize_t, Py_ssize_t, const float *,
-                    float *) noexcept nogil
+        void orient_batch(const float *, Py_ssize_t, Py_ssize_t, Py_ssize_t, Py_ssize_t,
+                          Py_ssize_t, const float *, float *) noexcept nogil
         void center(const float *, Py_ssize_t, float *) noexcept nogil
         void spread(const float *, Py_ssize_t, double *, double *) noexcept nogil
         void rescale(const float *, Py_ssize_t, float, float, float *) noexcept nogil
-        void features(const float *, Py_ssize_t, const float *, float *) noexcept nogil
+        void features(const float *, Py_ssize_t, Py_ssize_t, Py_ssize_t, float *,
+                      float *) noexcept nogil
         void split(const float *, Py_ssize_t, Py_ssize_t, float *) noexcept nogil
         void quantize(const float *, Py_ssize_t, Py_ssize_t, float, float, uint8_t *) noexcept nogil
         void filter(const double *, int, const float *, Py_ssize_t, Py_ssize_t, Py_ssize_t,

@@ -93,13 +93,10 @@ def orient(cnp.ndarray windows, cnp.ndarray out):
     cdef const Isa *isa = selected
     cdef const float *source = floats(windows)
     cdef float *target = floats(out)
-    cdef Py_ssize_t w, count = out.shape[0], channels = out.shape[1], length = out.shape[2]
+    cdef Py_ssize_t count = out.shape[0], channels = out.shape[1], length = out.shape[2]
     cdef Py_ssize_t size = channels * length
     with nogil:
-        for w in range(count):
-            isa.orient(source, length, channels, length, source, target)
-            source += size
-            target += size
+        isa.orient_batch(source, size, count, length, channels, length, source + 2 * size, target)
 
 
 def center(cnp.ndarray windows, cnp.ndarray chosen, cnp.ndarray out):
@@ -123,12 +120,10 @@ def basic_features(cnp.ndarray windows, cnp.ndarray out):
     cdef const Isa *isa = selected
     cdef const float *source = floats(windows)
     cdef float *target = floats(out)
-    cdef Py_ssize_t w, count = windows.shape[0], length = windows.shape[2]
+    cdef Py_ssize_t count = windows.shape[0], length = windows.shape[2]
     cdef Py_ssize_t size = windows.shape[1] * length
     with nogil:
-        for w in range(count):
-            isa.features(source + w * size, length, source + min(w + 2, count - 1) * size,
-                         target + w * FEATURES)
+        isa.features(source, size, count, length, NULL, target)
 
 
 def preprocess(cnp.ndarray time, cnp.ndarray values, origin, double rate, Py_ssize_t first,
@@ -140,23 +135,22 @@ def preprocess(cnp.ndarray time, cnp.ndarray values, origin, double rate, Py_ssi
     cdef const float *source = floats(values)
     cdef float *window = floats(out)
     cdef float *feature = floats(features)
-    cdef Py_ssize_t w, c, count = out.shape[0], channels = out.shape[1], length = out.shape[2]
+    cdef Py_ssize_t w = 0, c, count = out.shape[0], channels = out.shape[1], length = out.shape[2]
     cdef Py_ssize_t stride = length + BLOCK, end = first + (count - 1) * hop + length
-    cdef Py_ssize_t start, block, upcoming = 0, rows_per_hop = clock.size // count
+    cdef Py_ssize_t start, block, ready
     cdef Py_ssize_t held_from = first, held_to = first  # the grid points in the strip
     cdef bint ordered = True
     cdef float *strip = <float *>malloc(channels * stride * sizeof(float))
     if strip == NULL:
         raise MemoryError
     with nogil:
-        for w in range(count):
+        while w < count:
             start = first + w * hop
-            if start + length > held_to:
-                if start < held_to:
-                    for c in range(channels):
-                        memmove(strip + c * stride, strip + c * stride + start - held_from,
-                                (held_to - start) * sizeof(float))
-                held_from, held_to = start, max(start, held_to)
+            if start < held_to:
+                for c in range(channels):
+                    memmove(strip + c * stride, strip + c * stride + start - held_from,
+                            (held_to - start) * sizeof(float))
+            held_from, held_to = start, max(start, held_to)
             while held_to < start + length:
                 block = min(BLOCK, end - held_to)
                 ordered = isa.locate(&clock, held_to, block, &located)
@@ -165,18 +159,16 @@ def preprocess(cnp.ndarray time, cnp.ndarray values, origin, double rate, Py_ssi
                 isa.blend_planar(source, clock.size, channels, &located, block,
                                  strip + held_to - held_from, stride)
                 held_to += block
-                upcoming = clock.cursor
             if not ordered:
                 break
             # While the arithmetic runs, the samples of the next block are fetched.
-            upcoming = min(upcoming + rows_per_hop, clock.size - 1)
-            isa.orient(strip + start - held_from, stride, channels, length,
-                       source + upcoming * channels, window)
-            isa.features(window, length, window, feature)
-            for c in range(3):  # the first three features are the means
-                isa.rescale(window + c * length, length, feature[c], 1, window + c * length)
-            window += channels * length
-            feature += FEATURES
+            ready = (held_to - start - length) // hop + 1
+            isa.orient_batch(strip, hop, ready, stride, channels, length,
+                             source + clock.cursor * channels, window)
+            isa.features(window, channels * length, ready, length, window, feature)
+            window += ready * channels * length
+            feature += ready * FEATURES
+            w += ready
         ordered = ordered and isa.rest_in_order(&clock)
     free(strip)
     return ordered

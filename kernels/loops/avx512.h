@@ -55,6 +55,15 @@ INLINE ints add_if_at_least(ints counts, int amount, floats x, floats edge) {
     return _mm512_mask_add_epi32(counts, mask, counts, _mm512_set1_epi32(amount));
 }
 
+/* Only this set has these: the lanes of `table` that the low four bits of each index name, and
+   sixteen bytes as floats. */
+#define HAS_LOOKUP
+INLINE floats lookup(floats table, ints index) { return _mm512_permutexvar_ps(index, table); }
+
+INLINE floats widen_bytes(quad_ints x) {
+    return _mm512_cvtepi32_ps(_mm512_cvtepu8_epi32((__m128i)x));
+}
+
 INLINE doubles muladd_doubles(doubles a, doubles b, doubles c) { return _mm512_fmadd_pd(a, b, c); }
 
 INLINE doubles load_widened(const float *from, int live) {

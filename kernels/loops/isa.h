@@ -64,12 +64,13 @@ typedef struct {
     void (*blend_planar)(const float *values, ptrdiff_t rows, ptrdiff_t channels,
                          const Located *located, ptrdiff_t count, float *out, ptrdiff_t stride);
     void (*transpose)(const float *values, ptrdiff_t rows, ptrdiff_t channels, float *out);
-    void (*orient)(const float *window, ptrdiff_t stride, ptrdiff_t channels, ptrdiff_t length,
-                   const float *upcoming, float *out);
+    void (*orient_batch)(const float *windows, ptrdiff_t step, ptrdiff_t count, ptrdiff_t stride,
+                         ptrdiff_t channels, ptrdiff_t length, const float *upcoming, float *out);
     void (*center)(const float *row, ptrdiff_t length, float *out);
     void (*spread)(const float *row, ptrdiff_t length, double *mean, double *variance);
     void (*rescale)(const float *row, ptrdiff_t length, float shift, float gain, float *out);
-    void (*features)(const float *window, ptrdiff_t length, const float *upcoming, float *out);
+    void (*features)(const float *windows, ptrdiff_t step, ptrdiff_t count, ptrdiff_t length,
+                     float *centred, float *out);
     void (*split)(const float *window, ptrdiff_t channels, ptrdiff_t length, float *out);
     void (*quantize)(const float *samples, ptrdiff_t step, ptrdiff_t count, float low, float gain,
                      uint8_t *out);

@@ -5,6 +5,10 @@
 /* A skewness below this is rounding too, and cannot choose the sign of h. */
 #define SYMMETRIC 1e-4f
 
+/* Windows are taken this many at a time, a step for all of them before the next step. One window's
+   square roots and reductions each wait for the last, and the others' work fills those waits. */
+enum { INTERLEAVED = 4 };
+
 typedef struct {
     const float *x, *y, *z;
     ptrdiff_t length;
@@ -58,9 +62,9 @@ static float first_excursion(Triple a, quad mean, quad h, float deviation) {
     return 0;
 }
 
-/* Turns (e1, e2) about the vertical, to become (h, l). */
-INLINE void face_forward(Triple a, quad mean, quad *e1, quad *e2) {
-    /* The third moment along any direction follows from four sums, which saves a pass. */
+/* The second and third moments in the plane of (e1, e2). Those along any direction follow from
+   them, which saves a pass. */
+INLINE void horizontal_moments(Triple a, quad mean, quad e1, quad e2, quad *second, quad *third) {
     RunningSums squares = {0}, cubes = {0};
     EACH_STRETCH(a.length) {
         floats pp = ZERO, pq = ZERO, qq = ZERO, ppp = ZERO, ppq = ZERO, pqq = ZERO, qqq = ZERO;
@@ -68,7 +72,7 @@ INLINE void face_forward(Triple a, quad mean, quad *e1, quad *e2) {
             const floats x = load_less(a.x + i, live, mean[0]);
             const floats y = load_less(a.y + i, live, mean[1]);
             const floats z = load_less(a.z + i, live, mean[2]);
-            const floats p = dot(*e1, x, y, z), q = dot(*e2, x, y, z), p2 = p * p, q2 = q * q;
+            const floats p = dot(e1, x, y, z), q = dot(e2, x, y, z), p2 = p * p, q2 = q * q;
             prefetch(a.upcoming, AHEAD + 3 * (a.length + i), 3 * LANES);
             pp += p2, qq += q2, pq = muladd(p, q, pq);
             ppp = muladd(p2, p, ppp), ppq = muladd(p2, q, ppq);
@@ -77,8 +81,11 @@ INLINE void face_forward(Triple a, quad mean, quad *e1, quad *e2) {
         accumulate(&squares, pp, pq, qq, ZERO);
         accumulate(&cubes, ppp, ppq, pqq, qqq);
     }
-    const quad second = squares.sum * (1.0f / a.length), third = cubes.sum * (1.0f / a.length);
+    *second = squares.sum * (1.0f / a.length), *third = cubes.sum * (1.0f / a.length);
+}
 
+/* Turns (e1, e2) about the vertical, to become (h, l). */
+INLINE void face_forward(Triple a, quad mean, quad second, quad third, quad *e1, quad *e2) {
     /* The leading eigenvector (c, s), from whichever of its two forms does not cancel. */
     const double half = (second[0] - second[2]) / 2, cross = second[1];
     const double radius = sqrt(half * half + cross * cross);
@@ -98,15 +105,8 @@ INLINE void face_forward(Triple a, quad mean, quad *e1, quad *e2) {
     *e2 = l * copysignf(1, lean);
 }
 
-/* `window` has its channels `stride` apart; `out` is (channels, length). */
-static void orient(const float *window, ptrdiff_t stride, ptrdiff_t channels, ptrdiff_t length,
-                   const float *upcoming, float *out) {
-    const Triple acc = {window, window + stride, window + 2 * stride, length, upcoming};
-    const quad mean = mean_and_power(acc);
-    quad v = vertical_of(mean), h, l;
-    horizontal_plane(v, &h, &l);
-    face_forward(acc, mean, &h, &l);
-
+INLINE void rotate(const float *window, ptrdiff_t stride, ptrdiff_t channels, ptrdiff_t length,
+                   quad v, quad h, quad l, float power, float *out) {
     floats total = ZERO; /* not finite if any sample is not */
     for (ptrdiff_t c = 0; c < channels; c += 3) {
         const float *from = window + c * stride;
@@ -123,7 +123,40 @@ static void orient(const float *window, ptrdiff_t stride, ptrdiff_t channels, pt
             store(to + 2 * length + i, live, dot(l, x, y, z));
         );
     }
-    if (!isfinite(sum(total) + mean[3])) fill_with_nan(out, channels * length);
+    if (!isfinite(sum(total) + power)) fill_with_nan(out, channels * length);
+}
+
+/* Up to INTERLEAVED windows that are `step` apart, with their channels `stride` apart. `out` is
+   (count, channels, length), and as many floats of `upcoming` are prefetched. */
+INLINE void orient_group(const float *windows, ptrdiff_t count, ptrdiff_t step, ptrdiff_t stride,
+                         ptrdiff_t channels, ptrdiff_t length, const float *upcoming, float *out) {
+    Triple acc[INTERLEAVED];
+    quad mean[INTERLEAVED], v[INTERLEAVED], h[INTERLEAVED], l[INTERLEAVED], second[INTERLEAVED], third[INTERLEAVED];
+    for (int w = 0; w < count; w++) {
+        const float *x = windows + w * step;
+        acc[w] = (Triple){x, x + stride, x + 2 * stride, length, upcoming + w * channels * length};
+        mean[w] = mean_and_power(acc[w]);
+    }
+    for (int w = 0; w < count; w++) horizontal_plane(v[w] = vertical_of(mean[w]), h + w, l + w);
+    for (int w = 0; w < count; w++)
+        horizontal_moments(acc[w], mean[w], h[w], l[w], second + w, third + w);
+    for (int w = 0; w < count; w++)
+        face_forward(acc[w], mean[w], second[w], third[w], h + w, l + w);
+    for (int w = 0; w < count; w++)
+        rotate(acc[w].x, stride, channels, length, v[w], h[w], l[w], mean[w][3],
+               out + w * channels * length);
+}
+
+INLINE void orient(const float *window, ptrdiff_t stride, ptrdiff_t channels, ptrdiff_t length,
+                   const float *upcoming, float *out) {
+    orient_group(window, 1, 0, stride, channels, length, upcoming, out);
+}
+
+INLINE void orient_batch(const float *windows, ptrdiff_t step, ptrdiff_t count, ptrdiff_t stride,
+                         ptrdiff_t channels, ptrdiff_t length, const float *upcoming, float *out) {
+    for (ptrdiff_t w = 0; w < count; w += INTERLEAVED)
+        orient_group(windows + w * step, least_of(count - w, INTERLEAVED), step, stride, channels, length,
+                     upcoming + w * channels * length, out + w * channels * length);
 }
 
 /* Each sensor's component along the vertical, and the length of what remains. */

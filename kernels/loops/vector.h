@@ -37,7 +37,7 @@ INLINE void prefetch(const void *base, ptrdiff_t offset, int count) {
         __builtin_prefetch((const void *)((uintptr_t)base + (offset + k) * sizeof(float)), 0, 2);
 }
 
-INLINE floats absolute(floats x) { return larger(x, -x); }
+INLINE floats absolute(floats x) { return (floats)((VECTOR(int32_t, LANES))x & 0x7fffffff); }
 
 /* The samples less `value`, and zero in the lanes that are not live. */
 INLINE floats load_less(const float *from, int live, float value) {

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
 
+from fasthar import kernels
 from fasthar.simulate import rotation
 
 sensors = st.sampled_from([3, 6, 9])
@@ -159,3 +160,13 @@ def test_majority_is_the_commonest_and_then_the_smallest(k, runs, length, hop):
     cut = [labels[i : i + length] for i in range(0, len(labels) - length + 1, hop)]
     expected = [max(sorted(window), key=window.count) for window in cut]
     assert k.majority(labels, length, hop).tolist() == expected
+
+
+@pytest.mark.parametrize("length", [15, 240, 241, 3000])
+@pytest.mark.parametrize("ulps", [1, 7, 30, 100, 130, 1000])
+def test_samples_on_the_edges_of_narrow_bins_are_counted_as_by_the_reference(k, length, ulps):
+    steps = np.random.default_rng(ulps).integers(0, ulps + 1, (40, 3, length), np.int32)
+    steps[0, :, 1:] = 0  # nearly all in one bin
+    windows = (np.float32([[9.8], [-1], [3e-5]]).view(np.int32) + steps).view(np.float32)
+    expected = kernels.basic_features(windows, backend="numpy")
+    assert_array_equal(k.basic_features(windows)[:, 10:], expected[:, 10:])

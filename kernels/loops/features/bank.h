@@ -26,6 +26,7 @@ typedef struct {
     int has_ordered, has_shares;
     const Fft *fft;
     floats *spare;
+    const float *upcoming; /* a share of the next windows, to prefetch */
 } Channel;
 
 INLINE void find_moments(Channel *c) {
@@ -47,6 +48,7 @@ INLINE void find_moments(Channel *c) {
     floats third = ZERO, fourth = ZERO;
     for (ptrdiff_t i = 0; i < length; i++) {
         const floats u = unit[i] = (unit[i] - shift) * gain, square = u * u;
+        prefetch(c->upcoming, i * LANES, 1);
         third = muladd(square, u, third), fourth = muladd(square, square, fourth);
     }
     c->mean = first + shift, c->variance = squares / (float)length;
@@ -123,12 +125,12 @@ INLINE floats feature_of(Channel *c, Kind kind, double a, double b) {
     return ZERO;
 }
 
-/* `scratch` holds (2 * channels + 6) * length + 1 + width vectors, and `out` is (count, width). */
+/* `scratch` holds (2 * channels + 6) * length + 17 + width vectors, and `out` is (count, width). */
 static void feature_bank(const Windows *windows, const double *plan, ptrdiff_t features,
                          const Fft *fft, void *scratch, float *out, ptrdiff_t width) {
     const ptrdiff_t channels = windows->channels, length = windows->length;
     floats *results = scratch, *samples = results + width, *units = samples + channels * length;
-    floats *ordered = units + channels * length, *shares = ordered + length;
+    floats *ordered = units + channels * length, *shares = ordered + length + HELD;
     for (ptrdiff_t w = 0; w < windows->count; w += LANES) {
         const int live = least_of(LANES, windows->count - w);
         const ptrdiff_t stride = windows->strides[0];
@@ -139,6 +141,7 @@ static void feature_bank(const Windows *windows, const double *plan, ptrdiff_t f
                 .x = samples + n * windows->strides[1], .step = windows->strides[2],
                 .length = length, .unit = units + n * length, .ordered = ordered,
                 .shares = shares, .fft = fft, .spare = shares + length / 2 + 1,
+                .upcoming = windows->values + (w + LANES) * stride + n * LANES * stride / channels,
             };
             find_moments(&c);
             const floats fault = c.variance - c.variance; /* 0, or NaN */

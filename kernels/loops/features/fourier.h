@@ -67,10 +67,11 @@ INLINE void fft_stage(int radix, Complex *z, ptrdiff_t total, ptrdiff_t size, co
     }
 }
 
-static void fft_stages(Complex *z, ptrdiff_t size, const int32_t *radix, const Fft *fft,
-                       Complex *spare) {
+/* Of a real signal's first parts, the later mirror the earlier, and are left unfinished. */
+static void fft_stages(Complex *z, ptrdiff_t size, int is_real, const int32_t *radix,
+                       const Fft *fft, Complex *spare) {
     enum { CACHED = 16384 / sizeof(Complex) };
-    for (const ptrdiff_t total = size; size > 1; radix++) {
+    for (ptrdiff_t total = size; size > 1; radix++, is_real = 0) {
         Complex few[5];
         switch (*radix) {
         case 2: fft_stage(2, z, total, size, fft, few); break;
@@ -80,9 +81,10 @@ static void fft_stages(Complex *z, ptrdiff_t size, const int32_t *radix, const F
         default: fft_stage(*radix, z, total, size, fft, spare);
         }
         size /= *radix;
+        if (is_real) total = (*radix + 1) / 2 * size;
         if (total > CACHED) { /* each part is finished while it is in L1 */
             for (ptrdiff_t i = 0; i < total; i += size)
-                fft_stages(z + i, size, radix + 1, fft, spare);
+                fft_stages(z + i, size, 0, radix + 1, fft, spare);
             return;
         }
     }
@@ -100,7 +102,7 @@ static void real_fft(floats *x, const Fft *fft, int as_power, floats *out) {
     if (length % 2)
         for (ptrdiff_t i = length - 1; i >= 0; i--) x[2 * i] = x[i], x[2 * i + 1] = ZERO;
     /* An even length is taken as half as many complex points. */
-    fft_stages(z, length % 2 ? length : half, fft->radices, fft, z + length);
+    fft_stages(z, length % 2 ? length : half, length % 2, fft->radices, fft, z + length);
     if (length % 2) {
         for (ptrdiff_t k = 0; k <= half; k++)
             out[k] = bin_value(z[fft->places[k]], as_power);

@@ -50,15 +50,44 @@ static void from_lanes(const floats *x, ptrdiff_t length, int live, float *rows,
     }
 }
 
-/* Batcher's merge exchange: a sorting network for any length, so that no lane branches. */
+enum { HELD = 16 }; /* vectors that are sorted in registers */
+
+INLINE void exchange(floats *a, floats *b) {
+    const floats low = smaller(*a, *b);
+    *b = larger(*a, *b), *a = low;
+}
+
+/* Orders each vector whose index has `top_bit` with the one whose index differs by `bits`. */
+INLINE void exchange_held(floats held[HELD], int top_bit, int bits) {
+#pragma GCC unroll 16
+    for (int j = 0; j < HELD; j++)
+        if (j & top_bit) exchange(held + (j ^ bits), held + j);
+}
+
+/* Sorts HELD vectors. If they already rise and then fall, the last merge is enough. */
+INLINE void sort_held(floats *x, int is_bitonic) {
+    floats held[HELD];
+#pragma GCC unroll 16
+    for (int i = 0; i < HELD; i++) held[i] = x[i];
+#pragma GCC unroll 4
+    for (int run = is_bitonic ? HELD / 2 : 1; run < HELD; run *= 2) {
+        exchange_held(held, run, is_bitonic ? run : 2 * run - 1);
+        if (run > 4) exchange_held(held, 4, 4);
+        if (run > 2) exchange_held(held, 2, 2);
+        if (run > 1) exchange_held(held, 1, 1);
+    }
+#pragma GCC unroll 16
+    for (int i = 0; i < HELD; i++) x[i] = held[i];
+}
+
+/* A bitonic sorting network, so that no lane branches. `x` has room for HELD more vectors. */
 static void sort_lanes(floats *x, ptrdiff_t length) {
-    ptrdiff_t top = 1;
-    while (2 * top < length) top *= 2;
-    for (ptrdiff_t bit = top; bit; bit /= 2)
-        for (ptrdiff_t q = 2 * top, set = 0, apart = bit; q > bit; q /= 2, set = bit, apart = q - bit)
-            /* Each i whose `bit` is as in `set`. */
-            for (ptrdiff_t j = 0, i = set; i + apart < length; j++, i = j + (j & -bit) + set) {
-                const floats a = x[i], b = x[i + apart];
-                x[i] = smaller(a, b), x[i + apart] = larger(a, b);
-            }
+    for (; length % HELD; length++) x[length] = splat(INFINITY);
+    for (ptrdiff_t i = 0; i < length; i += HELD) sort_held(x + i, 0);
+    for (ptrdiff_t run = HELD; run < length; run *= 2) { /* sorted runs are merged in pairs */
+        for (ptrdiff_t bit = run; bit >= HELD; bit /= 2)
+            for (ptrdiff_t j = bit; j < length; j = (j + 1) | bit)
+                exchange(x + (j ^ (bit == run ? 2 * run - 1 : bit)), x + j);
+        for (ptrdiff_t i = 0; i < length; i += HELD) sort_held(x + i, 1);
+    }
 }

@@ -17,14 +17,16 @@ INLINE quad_ints count_below(const float *m, ptrdiff_t length, quad edges) {
 
 /* The three quartiles and the entropy of the histogram, of samples that are not negative.
 
-   Nothing is sorted. Each quartile's bin is halved until its top parts the two ranks that the
-   quartile lies between, or is one float above its bottom. Such floats are ordered as their bits
-   are, so halving the bits ends within 31 passes. */
+   Nothing is sorted. Each quartile's bin is narrowed until its top parts the two ranks that the
+   quartile lies between, or is one float above its bottom. The first cuts are where an even spread
+   would put the quartile, and the others halve. Such floats are ordered as their bits are, so
+   halving the bits ends within 31 passes. */
 INLINE void distribution(const float *m, ptrdiff_t length, float low, float high, float *out) {
+    enum { GUESSES = 8 };
     const quad_ints rank = {(length - 1) / 4, (length - 1) / 2, 3 * (length - 1) / 4};
     quad_ints bottom = (quad_ints)(quad){low, low, low};
     quad_ints top = (quad_ints)(quad){high, high, high} + 1;
-    quad_ints under_top = {length, length, length};
+    quad_ints under_bottom = {0}, under_top = {length, length, length};
     float shares[LEVELS];
     int32_t previous = 0;
     for (int first = 1; first < LEVELS; first += 3) {
@@ -35,6 +37,7 @@ INLINE void distribution(const float *m, ptrdiff_t length, float low, float high
             const quad_ints edge = (quad_ints)(quad){edges[e], edges[e], edges[e]};
             const quad_ints passed = below[e] <= rank, crossed = ~passed & (previous <= rank);
             bottom += passed & (edge - bottom);
+            under_bottom += passed & (below[e] - under_bottom);
             top += crossed & (edge - top);
             under_top += crossed & (below[e] - under_top);
             previous = below[e];
@@ -45,12 +48,19 @@ INLINE void distribution(const float *m, ptrdiff_t length, float low, float high
     EACH_VECTOR(LEVELS, entropy -= x_log_x(load(shares + i, live, ZERO)););
     out[3] = sum(entropy);
 
-    for (;;) {
+    for (int pass = 0;; pass++) {
         const quad_ints open = (under_top > rank + 1) & (top - bottom > 1);
         if (!(open[0] | open[1] | open[2])) break;
-        const quad_ints middle = bottom + ((top - bottom) >> 1);
+        quad share = {0.5f, 0.5f, 0.5f};
+        if (pass < GUESSES)
+            share = __builtin_convertvector(rank + 1 - under_bottom, quad) /
+                    __builtin_convertvector((under_top - under_bottom) | (~open & 1), quad);
+        const quad reach = __builtin_convertvector((top - bottom) & open, quad) * share;
+        const quad_ints step = __builtin_convertvector(reach, quad_ints);
+        const quad_ints middle = bottom + step - (open & (step == 0));
         const quad_ints below = count_below(m, length, (quad)middle), passed = below <= rank;
         bottom += passed & (middle - bottom);
+        under_bottom += passed & (below - under_bottom);
         top += ~passed & (middle - top);
         under_top += ~passed & (below - under_top);
     }

@@ -1,14 +1,20 @@
 /* The 40 basic features of one window. */
 
-/* Counts the samples of channel `c` at or above each inner edge, and takes differences.
+/* Edge e of a histogram is e * step + low, rounded as numpy.histogram rounds it, so that quantised
+   samples which lie on an edge fall on the same side of it. */
+typedef struct {
+    quad low, step, gain; /* the last is 1 / step */
+} Edges;
+
+/* Counts the samples at or above each inner edge, and takes differences.
 
    Three edges share an accumulator, in fields of ten bits, which leaves a third as many vectors
    to reduce. */
-INLINE void histogram(const float *samples, ptrdiff_t length, const quad *inner, int c, float *out) {
+INLINE void histogram(const float *samples, ptrdiff_t length, float low, float step, float *out) {
     enum { FIELD = 10 };
     _Static_assert(STRETCH < 1 << FIELD, "a field must hold the count of a stretch");
     floats edges[BINS - 1];
-    for (int e = 0; e < BINS - 1; e++) edges[e] = splat(inner[e][c]);
+    for (int e = 0; e < BINS - 1; e++) edges[e] = splat((e + 1) * step + low);
 
     quad_ints above[3] = {0}; /* lane i of above[j] is for edge 3j + i */
     EACH_STRETCH(length) {
@@ -30,8 +36,49 @@ INLINE void histogram(const float *samples, ptrdiff_t length, const quad *inner,
     }
 }
 
-/* Reads the first three channels of (channels, length), and prefetches those of `upcoming`. */
-static void features(const float *window, ptrdiff_t length, const float *upcoming, float *out) {
+#ifdef HAS_LOOKUP
+enum { MOST_LOOKED_UP = 15 * LANES }; /* samples that four bits in each lane can count */
+
+/* The same counts in fewer steps, where rounding moves an edge by much less than a bin. Each
+   sample is compared with its nearest edge alone, and adds 1 to its bin's four bits. Those hold
+   eight bins, the last is counted apart, and the ninth has the samples that remain. */
+INLINE void histogram_by_lookup(const float *samples, ptrdiff_t length, float low, float step,
+                                float gain, float *out) {
+    typedef VECTOR(uint32_t, LANES) fields;
+    const floats edges = (floats){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10} * step + low;
+    const fields ones = {0, 1, 1 << 8, 1 << 16, 1 << 24, 1 << 4, 1 << 12, 1 << 20, 1 << 28};
+    fields counts = {0};
+    ints last = {0};
+    EACH_VECTOR(length,
+        const floats x = load(samples + i, live, splat(-INFINITY));
+        /* Adding 1.5 * 2^23 leaves the nearest integer in the low bits. */
+        const ints nearest = (ints)muladd(x - low, splat(gain), splat(0x1.8p23f));
+        const ints passed = add_if_at_least(nearest, 1, x, lookup(edges, nearest));
+        counts += (fields)lookup((floats)ones, passed);
+        last = add_if_at_least(last, 1, x, splat(edges[BINS - 1]));
+    );
+    const quad_ints bytes =
+        int_sums((ints[3]){(ints)(counts & 0x0f0f0f0f), (ints)(counts >> 4 & 0x0f0f0f0f), last});
+    store(out, 8, widen_bytes(bytes));
+    const int32_t in_eight = ((uint32_t)bytes[0] + bytes[1]) * 0x01010101 >> 24;
+    out[8] = (int32_t)length - in_eight - bytes[2], out[9] = bytes[2];
+}
+#endif
+
+INLINE void histograms(const float *window, ptrdiff_t length, const Edges *edges, float *out) {
+    for (int c = 0; c < 3; c++, window += length, out += BINS) {
+#ifdef HAS_LOOKUP
+        if (length <= MOST_LOOKED_UP && edges->step[c] > 1e-6f * fabsf(edges->low[c]) + TINY) {
+            histogram_by_lookup(window, length, edges->low[c], edges->step[c], edges->gain[c], out);
+            continue;
+        }
+#endif
+        histogram(window, length, edges->low[c], edges->step[c], out);
+    }
+}
+
+/* The three means and the mean magnitude. */
+INLINE quad means_and_edges(const float *window, ptrdiff_t length, Edges *edges) {
     const quad first = {window[0], window[length], window[2 * length], 0};
     floats lowest[3], highest[3];
     for (int c = 0; c < 3; c++) lowest[c] = highest[c] = splat(first[c]);
@@ -51,42 +98,50 @@ static void features(const float *window, ptrdiff_t length, const float *upcomin
         );
         accumulate(&offsets, total[0], total[1], total[2], magnitude);
     }
-    const float share = 1.0f / length;
-    quad mean = first + offsets.sum * share;
+    quad mean = first + offsets.sum * (1.0f / length);
     mean[3] += first_magnitude[0];
-    if (!isfinite(mean[3])) {
-        fill_with_nan(out, FEATURES);
-        return;
-    }
 
-    /* Rounded as numpy.histogram rounds them, so that quantised samples which lie on an edge
-       fall on the same side of it. */
-    quad low = minima(lowest), high = maxima(highest), inner[BINS - 1];
+    quad low = minima(lowest), high = maxima(highest);
     const quad widen = quad_select(low == high, (quad){0.5f, 0.5f, 0.5f}, (quad){0});
     low -= widen, high += widen;
-    const quad step = (high - low) / (float)BINS;
-    for (int e = 0; e < BINS - 1; e++) inner[e] = (float)(e + 1) * step + low;
+    *edges = (Edges){low, (high - low) / (float)BINS, (float)BINS / (high - low)};
+    return mean;
+}
 
+/* The first ten features. Unless `centred` is NULL, it takes the samples less their means. */
+INLINE void moments(const float *window, ptrdiff_t length, quad mean, const float *upcoming,
+                    float *centred, float *out) {
     RunningSums squares = {0}, distances = {0};
     EACH_STRETCH(length) {
         floats squared[3] = {0}, distance[3] = {0};
         EACH_VECTOR_FROM(start, size,
-            prefetch(upcoming, 3 * i, 3 * LANES);
+            if (!centred) prefetch(upcoming, 3 * i, 3 * LANES);
             for (int c = 0; c < 3; c++) {
                 const floats x = load_less(window + c * length + i, live, mean[c]);
                 squared[c] = muladd(x, x, squared[c]);
                 distance[c] += absolute(x);
+                if (centred) store(centred + c * length + i, live, x);
             }
         );
         accumulate(&squares, squared[0], squared[1], squared[2], ZERO);
         accumulate(&distances, distance[0], distance[1], distance[2], ZERO);
     }
-    const quad variance = squares.sum * share, deviation = distances.sum * share;
-    for (int c = 0; c < 3; c++) {
-        out[c] = mean[c];
-        out[3 + c] = sqrtf(variance[c]);
-        out[6 + c] = deviation[c];
-        histogram(window + c * length, length, inner, c, out + 10 + c * BINS);
-    }
+    const quad variance = squares.sum * (1.0f / length), mad = distances.sum * (1.0f / length);
+    for (int c = 0; c < 3; c++) out[c] = mean[c], out[3 + c] = sqrtf(variance[c]), out[6 + c] = mad[c];
     out[9] = mean[3];
+}
+
+/* Reads the first three channels of windows that are `step` apart. `centred` is NULL, or is
+   `windows`, to have those channels centred. */
+static void features(const float *windows, ptrdiff_t step, ptrdiff_t count, ptrdiff_t length,
+                     float *centred, float *out) {
+    for (ptrdiff_t w = 0; w < count; w++, out += FEATURES) {
+        const float *window = windows + w * step;
+        Edges edges;
+        const quad mean = means_and_edges(window, length, &edges);
+        histograms(window, length, &edges, out + 10);
+        if (centred) moments(window, length, mean, NULL, centred + w * step, out);
+        else moments(window, length, mean, window + 3 * step, NULL, out);
+        if (!isfinite(mean[3])) fill_with_nan(out, FEATURES);
+    }
 }

@@ -47,5 +47,8 @@ def plan_of(length: int) -> Plan:
             radices.append(radix)
     radices += [left] * (left > 1)
     places = np.arange(np.prod(radices, dtype=int), dtype=np.int32).reshape(radices).T.flatten()
+    if length % 2 and radices:  # a bin that is left unfinished is read from its mirror image
+        mirrored = np.flatnonzero(np.arange(length) % radices[0] > radices[0] // 2)
+        places[mirrored] = places[length - mirrored]
     roots = np.exp(-2j * np.pi * np.arange(length) / length).astype(np.complex64)
     return Plan(roots, np.array(radices, np.int32), places, max(radices, default=1))
