@@ -58,7 +58,9 @@ def _features(
         spans = _spans(rates, length)
     result = check.output(out, (count, width), windows)
     kernel = implementation("motion_features", backend)
-    spread(lambda a, b: kernel(windows[a:b], rates[a:b], spans[a:b], result[a:b]), windows, threads)
+    spread(
+        lambda a, b: kernel(windows[a:b], rates[a:b], spans[a:b], result[a:b]), windows, threads, 8
+    )
     return result
 
 

@@ -112,7 +112,7 @@ def resample(
         rows = _rows(time, rate, first, end, points)
         return kernel(time[rows], values[rows], origin, rate, first, out[first:end])
 
-    if not all(spread(part, out, threads)):
+    if not all(spread(part, out, threads, 2)):
         raise _stamps.disorder(time)
     if max_gap:
         blank_gaps(time, rate, max_gap, 1, 1, out)
@@ -178,10 +178,12 @@ def preprocess(
 
     if not count:
         ordered = (time[1:] >= time[:-1]).all()
-    elif threads == 1:  # one window takes less time than slicing its arguments would
+    elif threads == 1 or (
+        check.count(threads, "threads") and count == 1
+    ):  # one window takes less time than slicing its arguments would
         ordered = kernel(time, values, origin, rate, 0, hop, windows, features)
     else:
-        ordered = all(spread(part, windows, threads))
+        ordered = all(spread(part, windows, threads, 2))
     if not ordered:
         raise _stamps.disorder(time)
     if max_gap:

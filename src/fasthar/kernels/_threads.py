@@ -1,8 +1,10 @@
 """Sharing a batch between threads."""
 
+import os
+from _thread import start_new_thread
 from collections.abc import Callable
 from itertools import pairwise
-from threading import Thread
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from ..arrays import Array, Floats
@@ -10,35 +12,53 @@ from . import _checks as check
 from ._backends import implementation
 
 T = TypeVar("T")
-GRAIN = 1 << 15  # output values that are worth starting a thread for
+GRAIN = 1 << 20  # values that take longer to copy than a thread takes to start
+PIECES = 8  # for each thread, at most
 
 
-def spread(work: Callable[[int, int], T], out: Array, threads: int) -> list[T]:
-    """Call ``work(start, end)`` for slices of `out`'s first axis, one for each thread.
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
-    The threads last for one call. A pool would be quicker to wake, but does not survive a fork.
+
+def spread(work: Callable[[int, int], T], rows: Array, threads: int, cost: float = 1) -> list[T]:
+    """Call ``work(start, end)`` for slices of the first axis of `rows`, on several threads.
+
+    `cost` is about how many times as long as a copy of `rows` the work takes.
+
+    Each thread takes the next slice when it is free, and the caller waits for slices, never for
+    threads, so one that starts late or gets no core delays nothing. The threads last for one
+    call: a pool would be quicker to wake, but does not survive a fork.
     """
-    parts = 1 if threads == 1 else min(check.count(threads, "threads"), len(out), out.size // GRAIN)
-    if parts <= 1:
-        return [work(0, len(out))] if out.size else []
-    results: list[T] = []
-    errors: list[BaseException] = []
+    if threads != 1:
+        count = min(
+            int(rows.size * cost) // GRAIN, len(rows), PIECES * check.count(threads, "threads")
+        )
+        threads = min(threads, count, cores()) if count > 1 else 1
+    if threads == 1:
+        return [work(0, len(rows))] if rows.size else []
+    count -= count % threads
+    waiting = list(pairwise(len(rows) * i // count for i in range(count + 1)))
+    finished: SimpleQueue[T | BaseException] = SimpleQueue()
 
-    def run(start: int, end: int) -> None:
-        try:
-            results.append(work(start, end))
-        except BaseException as error:
-            errors.append(error)
+    def run() -> None:
+        while True:
+            try:
+                bounds = waiting.pop(0)
+            except IndexError:
+                return
+            try:
+                finished.put(work(*bounds))
+            except BaseException as error:
+                finished.put(error)
 
-    own, *others = pairwise(len(out) * i // parts for i in range(parts + 1))
-    helpers = [Thread(target=run, args=bounds) for bounds in others]
-    for helper in helpers:
-        helper.start()
-    run(*own)
-    for helper in helpers:
-        helper.join()
-    if errors:
-        raise errors[0]
+    for _ in range(threads - 1):
+        start_new_thread(run, ())  # `Thread.start` would wait for it to run
+    run()
+    results = []
+    for result in [finished.get() for _ in range(count)]:
+        if isinstance(result, BaseException):
+            raise result
+        results.append(result)
     return results
 
 
@@ -53,7 +73,7 @@ def by_window(
     """Run a kernel that takes each window of the input to the same one of the output."""
     kernel = implementation(name, backend)
     if threads != 1:
-        spread(lambda a, b: kernel(windows[a:b], *settings, out[a:b]), out, threads)
+        spread(lambda a, b: kernel(windows[a:b], *settings, out[a:b]), windows, threads)
     elif out.size:
         kernel(windows, *settings, out)
     return out

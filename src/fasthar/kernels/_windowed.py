@@ -283,5 +283,6 @@ def majority(
         lambda a, b: kernel(labels[a * hop : (b - 1) * hop + length], length, hop, out[a:b]),
         out,
         threads,
+        length,
     )
     return out

@@ -158,5 +158,5 @@ class FeatureBank:
         result = check.output(out, (count, channels * len(self._own) + pairs), windows)
         kernel, plan = implementation("feature_bank", backend), _plan(self._own, self.rate, length)
         if result.size:
-            spread(lambda a, b: kernel(windows[a:b], plan, result[a:b]), windows, threads)
+            spread(lambda a, b: kernel(windows[a:b], plan, result[a:b]), windows, threads, 4)
         return result
