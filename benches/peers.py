@@ -7,12 +7,23 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fasthar import kernels
-from fasthar.bench.workloads import HOP, LENGTH, RATE, SOURCE_RATE, WORKLOADS, Prepared, recording
+from fasthar.bench.workloads import (
+    BAND,
+    HOP,
+    LENGTH,
+    RATE,
+    SOURCE_RATE,
+    WORKLOADS,
+    Prepared,
+    recording,
+)
 from fasthar.kernels._antialias import CUTOFF, ORDER
 
 from .comparison import Comparisons
+from .feature_bank import BANK
+from .intensity import INTENSITY
 
-PEERS = Comparisons()
+PEERS = Comparisons([*BANK, *INTENSITY])
 TRAINING = ("torch", "onnx")
 
 
@@ -76,6 +87,17 @@ def scipy_gravity(seconds):
     return ours, theirs
 
 
+@PEERS.add("zero_phase", "SciPy sosfiltfilt", ("scipy",))
+def scipy_zero_phase(seconds):
+    from scipy.signal import butter, sosfiltfilt
+
+    data, ours = _ours("zero_phase", seconds)
+    sos = butter(4, BAND, "bandpass", fs=SOURCE_RATE, output="sos")
+    theirs = partial(sosfiltfilt, sos, np.ascontiguousarray(data.values.T, float))
+    assert_allclose(ours().T, theirs(), atol=1e-4)
+    return ours, theirs
+
+
 @PEERS.add("zscore, finding its own statistics", "SciPy zscore", ("scipy",))
 def scipy_zscore(seconds):
     from scipy.stats import zscore
@@ -94,6 +116,35 @@ def scipy_mode(seconds):
     data, ours = _ours("majority", seconds)
     theirs = partial(mode, sliding_window_view(data.labels, LENGTH)[::HOP].copy(), axis=1)
     assert_array_equal(ours(), theirs().mode)
+    return ours, theirs
+
+
+@PEERS.add("orient", "NumPy without the degenerate cases")
+def plain_orient(seconds):
+    data, ours = _ours("orient", seconds)
+    sensors = data.windows.reshape(len(data.windows), -1, 3, LENGTH)
+    acc, out = sensors[:, 0], np.empty_like(sensors)
+
+    def theirs():
+        mean = np.einsum("wcl->wc", acc)
+        v = mean / np.sqrt(np.vecdot(mean, mean))[:, None]
+        x, y, z = v.T
+        sign = np.copysign(1, z)
+        a = -1 / (sign + z)
+        b = x * y * a
+        axes = [1 + sign * x * x * a, sign * b, -sign * x, b, sign + y * y * a, -y]
+        plane = np.stack(axes, axis=1).reshape(-1, 2, 3)
+        flat = plane @ acc  # the mean is vertical, so this needs no centring
+        p, q = flat[:, 0], flat[:, 1]
+        angle = np.arctan2(2 * np.vecdot(p, q), np.vecdot(p, p) - np.vecdot(q, q)) / 2
+        c, s = np.cos(angle), np.sin(angle)
+        turn = np.stack([c, s, -s, c], axis=1).reshape(-1, 2, 2)
+        along = (turn[:, :1] @ flat)[:, 0]
+        turn *= np.sign(np.vecdot(along * along, along))[:, None, None]
+        frame = np.concatenate([v[:, None], turn @ plane], axis=1)
+        return np.matmul(frame[:, None], sensors, out=out).reshape(data.windows.shape)
+
+    assert (np.abs(ours() - theirs()).max(axis=(1, 2)) < 1e-2).mean() >= 0.99
     return ours, theirs
 
 

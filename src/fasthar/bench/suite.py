@@ -56,7 +56,9 @@ class Suite:
             return self._ask(SETTINGS["one-core"], "growth", compiled, effort)
         setting, effort = SETTINGS[name], self.effort
         if setting.shared:
-            effort = effort._replace(turn=effort.turn * SHARED_TURN, turns=min(effort.turns, 3))
+            effort = effort._replace(
+                turn=effort.turn * SHARED_TURN, turns=min(effort.turns, 3), shared=True
+            )
         return self._ask(setting, "speed", self.backends, effort, threads=setting.cores)
 
     def _ask(

@@ -17,11 +17,11 @@ class Effort(NamedTuple):
     turns: int
     turn: float  # the least duration of a turn, in seconds
     calls: int  # to a turn, for latency
+    shared: bool = False  # whether another process competes for the core
 
 
 FULL = Effort(3600.0, 7, 0.01, 150)
 QUICK = Effort(60.0, 3, 0.001, 20)
-SLOW = 0.2  # seconds; a call this long gains nothing from a warm cache
 
 
 @contextmanager
@@ -46,17 +46,21 @@ def _turn(call: Call, least: float) -> float:
 
 
 def interleaved(calls: Mapping[Key, Call], effort: Effort) -> dict[Key, float]:
-    """Seconds for each call: the median of its turns."""
+    """Seconds for each call: the median of single calls, taken in turn with its rivals'.
+
+    Repeating a call would warm the caches as no user's call does. Only a shared core is timed
+    over runs of calls, since a single one mostly falls within one of the scheduler's slices.
+    """
     for call in calls.values():
         call()  # compiles, and touches the memory
-    turns: dict[Key, list[float]] = {key: [] for key in calls}
+    times: dict[Key, list[float]] = {key: [] for key in calls}
+    rounds, until = 0, perf_counter() + effort.turns * effort.turn * len(calls)
     with _without_collection():
-        for _ in range(effort.turns):
+        while rounds < effort.turns or perf_counter() < until:
             for key, call in calls.items():
-                # The first call refills the cache that a rival emptied.
-                first = _turn(call, 0)
-                turns[key].append(first if first > SLOW else _turn(call, effort.turn))
-    return {key: median(seconds) for key, seconds in turns.items()}
+                times[key].append(_turn(call, effort.turn if effort.shared else 0))
+            rounds += 1
+    return {key: median(seconds) for key, seconds in times.items()}
 
 
 def latencies(calls: Mapping[Key, Call], effort: Effort) -> dict[Key, tuple[float, float]]:

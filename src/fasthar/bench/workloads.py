@@ -17,6 +17,7 @@ from .timing import Call
 SOURCE_RATE, RATE, LENGTH, HOP = 100, 50, 125, 62
 LAYOUT = 4  # the one that takes six channels
 MOTION_LENGTH = 800  # samples in one of ExtraSensory's recordings
+BAND = (0.5, 15)  # Hz
 HOUR = 3600.0
 FLOOR = "copy"
 
@@ -123,6 +124,12 @@ WORKLOADS = {
         Workload(
             "gravity",
             lambda data: Job(kernels.GravityFilter(SOURCE_RATE), (data.values,)),
+            inner="sosfilt",
+            threaded=False,
+        ),
+        Workload(
+            "zero_phase",
+            lambda data: Job(kernels.Butterworth(SOURCE_RATE, BAND).zero_phase, (data.values,)),
             inner="sosfilt",
             threaded=False,
         ),
