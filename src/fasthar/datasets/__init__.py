@@ -12,8 +12,9 @@ from ..errors import FastharError, MissingFileError
 from .base import Source
 
 NAMES = (
-    "ars_dlr", "dsads", "extrasensory", "hhar", "mobiact", "motionsense", "opportunity", "pamap2",
-    "phones", "sp_sw_har", "uci_hapt", "uci_har", "wisdm_2019", "wisdm_v1.1",
+    "ars_dlr", "dsads", "everyday", "everyday_test", "extrasensory", "hhar", "mobiact",
+    "motionsense", "opportunity", "pamap2", "phones", "sp_sw_har", "uci_hapt", "uci_har",
+    "wisdm_2019", "wisdm_v1.1",
 )  # fmt: skip
 
 

@@ -13,7 +13,8 @@ def load(paths: Sequence[Path]) -> Iterator[Trial]:
             frame = table(path, infer_schema_length=None)
             gyro = axes(frame, "gyro_{}") if "gyro_x" in frame.columns else None
             signals = recording(path, frame["time"].to_numpy(), axes(frame, "acc_{}"), gyro=gyro)
-            yield Trial(entry["subject"], signals, ((0, entry["class"]),), entry["position"])
+            spans, source = ((0, entry["class"]),), entry.get("source", "")
+            yield Trial(entry["subject"], signals, spans, entry["position"], source)
 
 
 SOURCE = Source(
