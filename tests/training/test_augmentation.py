@@ -57,15 +57,75 @@ def test_a_changed_pose_keeps_the_sensors_consistent():
 )
 def test_each_setting_changes_windows_and_keeps_an_absent_gyroscope_absent(name):
     base = {"road": 1} if name == "coasting" else {}
-    labels = np.array(["running", "cycling"] * 9)[:17]
+    base |= {"road": 1} if name == "pedalling" else {}
+    labels = np.resize(["walking", "cycling", "sitting", "vehicle", "not_walking"], 17)
+    sizes = np.resize(np.float32([1, 0.1, 0.005, 0.03, 0.2]), 17)[:, None, None]
     results = []
     for settings in (base, base | {name: 0.9}):
-        results.append(running())
+        mean = running().mean(axis=2, keepdims=True)
+        results.append(mean + (running() - mean) * sizes)
         results[-1][0, 3:] = 0
         augment.apply(Augment(**settings), results[-1], labels, PIPELINE, np.random.default_rng(0))
     assert np.isfinite(results[1]).all()
     assert not np.allclose(*results, atol=0.01)
     assert not results[1][0, 3:].any()
+
+
+def resting(count):
+    return np.float32([3, -4, 8.43, 0, 0, 1e-3])[None, :, None].repeat(200, 2).repeat(count, 0)
+
+
+def changed(label, **settings):
+    """Resting windows with that label, oriented and centred, beside some that are sitting."""
+    windows, labels = resting(200), np.repeat([label, "sitting"], 100)
+    augment.apply(Augment(**settings), windows, labels, PIPELINE, np.random.default_rng(0))
+    return kernels.center(kernels.orient(windows[:100]))
+
+
+def size(signal, below=25):
+    spectrum = np.abs(np.fft.rfft(signal, norm="forward"))[..., 1 : 4 * below]
+    return np.sqrt(2 * (spectrum**2).reshape(len(signal), -1).sum(axis=1))
+
+
+def test_a_ride_bounces_without_turning_and_a_hand_turns_without_bouncing():
+    ride, hand = changed("vehicle", ride=1), changed("sitting", held=1)
+    bounce = [np.median(size(one[:, 0], below=3) / size(one[:, 3:])) for one in (ride, hand)]
+    assert bounce[0] > 2 > 1 > bounce[1]
+
+
+def test_no_faint_vibration_is_taught_as_cycling():
+    assert size(changed("cycling", road=0.5, coasting=1)[:, :3]).min() > 0.7
+
+
+def test_a_users_own_labels_are_not_replaced_by_simulations():
+    assert np.abs(changed("basketball", ride=1, gestures=1, held=1, restless=1)).max() < 0.01
+
+
+def test_slow_gait_has_fewer_and_gentler_steps():
+    windows = running()
+    augment.apply(
+        Augment(slow_gait=1), windows, np.repeat("walking", 17), PIPELINE, np.random.default_rng(0)
+    )
+    before, after = (kernels.orient(one)[:, 0] for one in (running(), windows))
+    cadences = [np.abs(np.fft.rfft(one))[:, 1:].argmax(axis=1) for one in (before, after)]
+    assert (cadences[1] <= cadences[0]).all()
+    assert cadences[1].min() < 0.7 * cadences[0].min()
+    assert (size(after) < 0.95 * size(before)).all()
+
+
+def test_weights_by_label_share_out_a_class(recipe_file, simulated_data):
+    classes = {"slow": ["sitting", "standing", "still", "walking"], "fast": ["running"]}
+    changes = {"fit.sampling": "balanced", "fit.epoch_size": 20000, "data.classes": classes}
+
+    def shares(weights):
+        chosen = recipe.load(recipe_file, changes | {"data.weights": weights})
+        data = gather(chosen, simulated_data)
+        epoch = Sampler(data, np.flatnonzero(data.labelled), chosen).epoch(np.random.default_rng(0))
+        labels = data.label[np.concatenate([batch.rows for batch in epoch])]
+        return [np.mean(labels == label) for label in ("walking", "running")]
+
+    assert shares({}) == pytest.approx([0.25, 0.5], abs=0.02)
+    assert shares({"walking": 3}) == pytest.approx([0.375, 0.5], abs=0.02)
 
 
 def test_lifting_brings_each_class_to_half_the_largest(recipe_file, simulated_data):

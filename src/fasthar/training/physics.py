@@ -9,8 +9,12 @@ from ..arrays import Array, Floats
 GRAVITY_SECONDS = 4.0  # over which acceleration in a fixed frame averages to gravity
 
 
-def _cross(a: Floats, b: Floats) -> Floats:
+def cross(a: Floats, b: Floats) -> Floats:
     return a[:, [1, 2, 0]] * b[:, [2, 0, 1]] - a[:, [2, 0, 1]] * b[:, [1, 2, 0]]
+
+
+def unit(vectors: Floats) -> Floats:
+    return vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-6)
 
 
 class Attitude:
@@ -31,8 +35,8 @@ class Attitude:
         self._scalar, self._vector = a.real[:, None], np.stack([a.imag, b.real, b.imag], axis=1)
 
     def _turn(self, vectors: Floats, sign: int) -> Floats:
-        twice = 2 * _cross(self._vector, vectors)
-        return vectors + sign * self._scalar * twice + _cross(self._vector, twice)
+        twice = 2 * cross(self._vector, vectors)
+        return vectors + sign * self._scalar * twice + cross(self._vector, twice)
 
     def to_world(self, vectors: Floats) -> Floats:
         return self._turn(vectors, 1)
@@ -60,8 +64,10 @@ def filtered(signal: Floats, response: Array) -> Floats:
 
 def noise(rng: np.random.Generator, response: Array, channels: int, length: int) -> Floats:
     """(w, channels, length) noise with a root mean square of 1 and a (w, 1, bins) spectrum."""
-    white = rng.standard_normal((len(response), channels, 2 * response.shape[2]), np.float32)
+    # Uniform numbers are quicker to draw, and a sum over so many bins is Gaussian all the same.
+    white = rng.random((len(response), channels, 2 * response.shape[2]), np.float32) - 0.5
     spectrum = white.view(np.complex64) * response.astype(np.complex64)
     spectrum[..., 0] = 0
     signal = fft.irfft(spectrum, length)
-    return signal / (signal.std(axis=(1, 2), keepdims=True) + 1e-12)
+    power = np.einsum("wct,wct->w", signal, signal) / (channels * length)
+    return signal / (np.sqrt(power)[:, None, None] + 1e-12)

@@ -1,11 +1,12 @@
 """Which rows an epoch trains on."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..arrays import Array
 from .examples import Examples
+from .examples.windows import WindowExamples
 from .recipe import Recipe
 
 
@@ -15,18 +16,22 @@ class Batch(NamedTuple):
 
 
 def _chances(examples: Examples, rows: Array, recipe: Recipe) -> Array:
-    """Equal shares for the classes. Within one, a dataset and position counts by the square
-    root of its size, so that a large one does not drown the others."""
+    """Equal shares for the classes. Within one, a source and position counts by the square
+    root of its size, so that a large one does not drown the others. Weights multiply that."""
     weight = recipe.data.weights.get
-    keys = np.stack([examples.dataset[rows], examples.position[rows]], axis=1)
+    keys = np.stack([examples.source[rows], examples.position[rows]], axis=1)
+    windows = cast(WindowExamples, examples)  # minutes have several labels, and are not balanced
+    labels, label = np.unique(windows.label[rows], return_inverse=True)
+    by_label = np.array([1 if one in recipe.classes else weight(one, 1) for one in labels])[label]
     chances = np.zeros(len(rows))
     for name, members in zip(recipe.classes, examples.targets[rows].T > 0, strict=True):
         if members.any():
             groups, group, sizes = np.unique(
                 keys[members], axis=0, return_inverse=True, return_counts=True
             )
-            liking = np.array([weight(dataset, 1) * weight(place, 1) for dataset, place in groups])
+            liking = np.array([weight(source, 1) * weight(place, 1) for source, place in groups])
             share = (liking / np.sqrt(sizes))[group] / examples.targets[rows[members]].sum(axis=1)
+            share *= by_label[members]
             chances[members] += weight(name, 1) * share / share.sum()
     return chances / chances.sum()
 
