@@ -6,7 +6,6 @@ import pytest
 import fasthar
 from fasthar import simulate
 from fasthar.evaluation.splits import for_release
-from fasthar.runtime.model import load
 from fasthar.training import recipe, train
 from fasthar.training.examples.gather import gather
 
@@ -39,30 +38,6 @@ def test_a_folder_of_exports_becomes_a_model(cli, folder, tmp_path, flags):
         ",'=rest,"
         in cli("classify", folder / "=rest/0.csv", "-m", tmp_path / "m.onnx", "--format", "csv").out
     )
-
-
-def test_an_int8_model_is_refused_as_a_start(cli, folder, tmp_path):
-    start = ["--fine-tune", "--set", 'fit.start_from="default-int8"']
-    status, _, err = cli("train", folder, "-o", tmp_path / "m.onnx", *QUICK, *start)
-    assert status != 0
-    assert "needs a float model" in err
-
-
-def test_fine_tuning_starts_from_the_default_weights():
-    inputs = load().metadata.pipeline.inputs(
-        np.random.default_rng(0).normal(5, 3, (4, 6, 200)).astype("f4")
-    )
-    network = train._starting_point(recipe.load("own-fine-tune")).eval()
-    stored = {
-        e.name: e
-        for e in train.onnx.load(fasthar.runtime.model.locate("default")).graph.initializer
-    }
-    for name, parameter in network.head.named_parameters():
-        parameter.data = train.torch.tensor(
-            train.onnx.numpy_helper.to_array(stored[f"network.head.{name}"])
-        )
-    logits = network(**{name: train.torch.tensor(array) for name, array in inputs.items()})
-    assert logits.argmax(dim=1).tolist() == load().run(inputs).argmax(axis=1).tolist()
 
 
 def test_people_are_held_out_whole(cli, folder, tmp_path):

@@ -1,7 +1,7 @@
 """The training loop."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from copy import deepcopy
 from functools import partial
 from pathlib import Path
@@ -18,7 +18,7 @@ from .checkpoint import State
 from .examples import Examples
 from .objectives import OneLabel, SeveralLabels
 from .recipe import Fit, Recipe
-from .sampling import Sampler
+from .sampling import Batch, Sampler
 
 # RMSprop's and AdaDelta's decay rates are those of Keras, in which the papers were written.
 OPTIMIZERS: dict[str, Callable[..., torch.optim.Optimizer]] = {
@@ -132,10 +132,10 @@ class Trainer:
         batches = self.sampler.epoch(rng)
         self.network.train()
         total = 0.0
-        for step, batch in enumerate(batches):
-            rate = _learning_rate(settings, (epoch + step / len(batches)) / settings.epochs)
+        steps = len(batches) * settings.repeats
+        for step, (batch, inputs) in enumerate(self._augmented(batches, rng)):
+            rate = _learning_rate(settings, (epoch + step / steps) / settings.epochs)
             state.optimizer.param_groups[0]["lr"] = rate
-            inputs = self.examples.augmented(*batch, self.recipe.augment, rng)
             with torch.autocast("cpu", enabled=settings.bfloat16 and HAS_BFLOAT16):
                 logits = self.network(**tensors(inputs))
             loss = (
@@ -150,7 +150,14 @@ class Trainer:
             total += loss.item()
         if not math.isfinite(total):
             raise FastharError(f"{self.recipe.name}: training diverged; lower fit.learning_rate")
-        return total / len(batches)
+        return total / steps
+
+    def _augmented(
+        self, batches: list[Batch], rng: np.random.Generator
+    ) -> Iterator[tuple[Batch, dict[str, Array]]]:
+        made = ((one, self.examples.augmented(*one, self.recipe.augment, rng)) for one in batches)
+        repeats = self.recipe.fit.repeats
+        return made if repeats == 1 else iter(list(made) * repeats)
 
     @torch.no_grad()
     def _logits(self, rows: Array) -> torch.Tensor:

@@ -4,12 +4,18 @@ import logging
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import onnx
 from onnxruntime import quantization
 
 from ..arrays import Array
 from ..runtime.model import Model
+from .examples import Examples
 from .export import to_bytes
+from .recipe import Recipe
+from .sampling import Sampler
+
+CALIBRATION_SIZE = 2048
 
 
 class _Reader(quantization.CalibrationDataReader):  # type: ignore[misc]
@@ -20,8 +26,21 @@ class _Reader(quantization.CalibrationDataReader):  # type: ignore[misc]
         return self._batches.pop() if self._batches else None
 
 
+def for_recipe(content: bytes, recipe: Recipe, examples: Examples, rows: Array) -> bytes:
+    """In int8 if the network is `compact`, with ranges that cover all that it was trained on."""
+    if recipe.network["name"] != "compact":
+        return content
+    rng = np.random.default_rng(0)
+    epoch = Sampler(examples, rows, recipe).epoch(rng)
+    chosen, altered = (np.concatenate(part)[:CALIBRATION_SIZE] for part in zip(*epoch, strict=True))
+    return to_int8(content, examples.augmented(chosen, altered, recipe.augment, rng))
+
+
 def to_int8(content: bytes, sample: dict[str, Array]) -> bytes:
     """A model file with int8 convolutions, whose ranges are taken from `sample` inputs."""
+    metadata = Model(content).metadata
+    if metadata.provenance.get("int8"):
+        return content
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "float.onnx"), Path(folder, "int8.onnx")
         source.write_bytes(content)
@@ -39,6 +58,5 @@ def to_int8(content: bytes, sample: dict[str, Array]) -> bytes:
             )
         finally:
             logging.disable(logging.NOTSET)
-        metadata = Model(content).metadata
         metadata.provenance["int8"] = True
         return to_bytes(onnx.load(target), metadata)

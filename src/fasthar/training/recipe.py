@@ -54,9 +54,11 @@ class Fit:
     seed: int = 0
     monitor: Literal["score", "loss"] = "score"  # on validation rows, which chooses the epoch
     specificity: float = 1.0  # of several labels, the most that each may have on training rows
+    int8: bool = False  # quantise the convolutions, if the network is `compact`
+    repeats: int = 1  # passes over an epoch's windows, which are augmented only once
 
     def __post_init__(self) -> None:
-        for key in ("epochs", "batch", "learning_rate", "temperature", "epoch_size"):
+        for key in ("epochs", "batch", "learning_rate", "temperature", "epoch_size", "repeats"):
             ensure(getattr(self, key) is None or getattr(self, key) > 0, key, "must be positive")
         for key in ("weight_decay", "patience", "clip", "pretrain_epochs", "seed"):
             ensure(getattr(self, key) >= 0, key, "must not be negative")
