@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+from configparser import ConfigParser
 from pathlib import Path
 
 from packaging.requirements import Requirement
@@ -46,6 +47,18 @@ def pins(requirements: list[str]) -> list[str]:
     return [str(requirement).replace(">=", "==") for requirement in parsed]
 
 
+def copy_package(project: dict, packages: Path) -> None:
+    """As pip would install it, but with no build."""
+    shutil.copytree(ROOT / "src/fasthar", packages / "fasthar")
+    shutil.copytree(ROOT / "models", packages / "fasthar/models")
+    (about := packages / f"fasthar-{project['version']}.dist-info").mkdir()
+    (about / "METADATA").write_text(f"Name: fasthar\nVersion: {project['version']}\n")
+    entry_points = ConfigParser()
+    entry_points.read_dict(project["entry-points"])
+    with (about / "entry_points.txt").open("w") as file:
+        entry_points.write(file)
+
+
 def main(extras: list[str]) -> int:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     # The core's tests hand pandas' frames to it.
@@ -59,8 +72,7 @@ def main(extras: list[str]) -> int:
         tools = TOOLS + TOOLS_FOR_EXTRAS if extras else TOOLS
         subprocess.run([*install, "--no-compile", *wanted, *tools], check=True)
         (packages,) = Path(folder).glob("lib/python*/site-packages")
-        shutil.copytree(ROOT / "src/fasthar", packages / "fasthar")
-        shutil.copytree(ROOT / "models", packages / "fasthar/models")
+        copy_package(project, packages)
         tests = [path for name in extras for path in EXTRAS[name]] or CORE
         command = [python, "-m", "pytest", "-q", "--disable-warnings", "-pno:cacheprovider", *tests]
         return subprocess.run(command, cwd=ROOT, env=FEW_EXAMPLES | os.environ).returncode
