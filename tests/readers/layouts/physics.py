@@ -1,7 +1,7 @@
 """Readings that only the values can settle."""
 
 import numpy as np
-from samples import ACC, IN_G, LINEAR, TIME, UP, text
+from samples import ACC, GYRO, IN_G, LINEAR, TIME, UP, text
 
 from fasthar.recording import GRAVITY
 
@@ -23,6 +23,10 @@ from .writing import (
     plain,
 )
 
+RIDE = UP + LINEAR / 4
+BIAS = np.cross(UP[0], [0, 0, 1])  # of about 9 deg/s, across gravity
+SWAY = np.outer(np.sin(4 * TIME), BIAS / 4) + GYRO / 10
+
 LAYOUTS = {
     "acceleration beside gravity": named("t," + axes("acc_{}", "grav_{}"), LINEAR, UP, gyro=None),
     "total beside gravity": named("t," + axes("acc_{}", "grav_{}"), ACC, UP, gyro=None),
@@ -37,6 +41,10 @@ LAYOUTS = {
     ),
     "gx for g-force": named("t,ax,ay,az,gx,gy,gz", ACC, IN_G, gyro=None, note="ignored gx"),
     "walking in a circle": named("t,aX,aY,aZ,gX,gY,gZ", IN_G, TURNING, gyro=np.radians(TURNING)),
+    "a car, in deg/s": named("t,ax,ay,az,gx,gy,gz", RIDE, SWAY, acc=RIDE, gyro=np.radians(SWAY)),
+    "a bias in deg/s": named(
+        "t,ax,ay,az,gx,gy,gz", RIDE, SWAY + BIAS, acc=RIDE, gyro=np.radians(SWAY + BIAS)
+    ),
     "turning over": named("t," + axes("a{} (g)"), TUMBLING / GRAVITY, gyro=None, acc=TUMBLING),
     "turning over, no unit": named("t,ax,ay,az", TUMBLING, gyro=None, acc=TUMBLING),
     "Xsens ticks": Layout(text(XSENS, ROWS, 340_000 + ROWS * 200, ACC)),

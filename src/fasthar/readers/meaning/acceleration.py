@@ -85,13 +85,21 @@ def _checked(unit: str, feed: Feed, measures: Measures, evident: str | None) -> 
     return unit
 
 
+def _only_looks_offset(measures: Measures, evident: str | None) -> bool:
+    """Gravity may happen to lie along the axes' diagonal. In mg that looks like counts about 512,
+    except that the length keeps to 1 g while the sensor turns."""
+    in_g = measures.steady * ACC_UNITS[evident or "m/s2"] / GRAVITY
+    if evident == "mg" and measures.whole:
+        return abs(in_g - 1) < 0.07 and measures.swell <= 0.5 * measures.spread
+    return abs(in_g - 1) < 0.3 or measures.steady < 1.3
+
+
 def _unit(feed: Feed, measures: Measures, gravity: bool | None, notes: Notes) -> str:
     # Told that there is no gravity, take a steady vector near 1 for a bias in m/s².
     evident = gravity_unit(measures) if gravity is not False or measures.steady > 2.5 else None
     if feed.unit in ACC_UNITS:
         return _checked(feed.unit, feed, measures, evident)
-    is_raw = (measures.whole and measures.steady > 100) or not gravity_unit(measures, strict=True)
-    if measures.has_offset and is_raw and measures.steady > 1.3 and feed.kind != "linear":
+    if measures.has_offset and feed.kind != "linear" and not _only_looks_offset(measures, evident):
         raise _offset_refusal(measures)
     if evident:
         notes.add(f"took the acceleration to be in {evident}, from gravity (--acc-unit overrides)")

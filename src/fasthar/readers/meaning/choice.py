@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...errors import FastharError
-from ...recording import GRAVITY, SENSORS
+from ...recording import SENSORS
 from ..errors import NoMotionError, several
 from ..export import Export
 from ..options import Options, flag
@@ -14,6 +14,7 @@ from . import acceleration, rotation
 from .acceleration import Scale
 from .columns import MOTION, SPARE, Feed
 from .measures import measure
+from .rotation import Motion
 from .time.choice import clock_of
 from .time.clocks import Clock
 
@@ -114,15 +115,11 @@ def _gravity(acc: Feed, export: Export, options: Options) -> Feed | None:
     return gravity
 
 
-def _gyroscope(acc: Feed, shaking: float, export: Export, options: Options) -> Feed | None:
+def _gyroscope(acc: Feed, motion: Motion, export: Export, options: Options) -> Feed | None:
     gyro, mag = _beside(acc, "gyro", export), _beside(acc, "mag", export)
-
-    def is_too_steady(feed: Feed) -> bool:
-        return rotation.is_too_steady(feed, measure(acc), shaking)
-
-    if not gyro or gyro.unit or options.gyro_unit or not is_too_steady(gyro):
+    if not gyro or gyro.unit or options.gyro_unit or not rotation.is_too_steady(gyro, motion):
         return gyro
-    if mag and not mag.unit and not is_too_steady(mag):
+    if mag and not mag.unit and not rotation.is_too_steady(mag, motion):
         export.notes.add(
             f"{gyro.label} hold a steady field, not rotation: took {mag.label} to be the "
             "gyroscope, as the two seem swapped (--columns overrides)"
@@ -169,10 +166,13 @@ def choose(export: Export, options: Options) -> Choice:
     first = clock_of(acc, options, notes)
     clocks = {(acc.table, *acc.times): first}
 
-    def channel(feed: Feed, scale: Scale, sign: int = 1, **known: bool) -> Channel:
+    def clock(feed: Feed) -> Clock:
         if (key := (feed.table, *feed.times)) not in clocks:
             clocks[key] = clock_of(feed, options, notes, None if feed.table is acc.table else first)
-        return Channel(feed, clocks[key], sign * scale.factor, scale.zero, **known)
+        return clocks[key]
+
+    def channel(feed: Feed, scale: Scale, sign: int = 1, **known: bool) -> Channel:
+        return Channel(feed, clock(feed), sign * scale.factor, scale.zero, **known)
 
     sign = _sign(export, acc, options)
     if gravity:
@@ -186,10 +186,11 @@ def choose(export: Export, options: Options) -> Choice:
     if not has_gravity:
         notes.add("the acceleration has no gravity in it (--gravity overrides)")
 
-    shaking = GRAVITY if acc.table.facts.device else measure(acc).spread * scale.factor
-    gyro = _gyroscope(acc, shaking, export, options)
-    in_counts = scale.factor not in ACC_UNITS.values()
-    if gyro and (turning := rotation.scale(gyro, options.gyro_unit, shaking, in_counts, notes)):
+    felt = measure(acc).less(scale.zero)
+    motion = Motion(felt, felt.spread * scale.factor, 0, scale.factor not in ACC_UNITS.values())
+    gyro = _gyroscope(acc, motion, export, options)
+    motion = motion._replace(rate=clock(gyro).rate) if gyro else motion
+    if gyro and (turning := rotation.scale(gyro, options.gyro_unit, motion, notes)):
         is_certain = options.gyro_unit or gyro.table.facts.device
         channels["gyro"] = channel(gyro, turning, guessed=not is_certain)
     mag = _beside(acc, "mag", export)

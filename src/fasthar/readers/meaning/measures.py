@@ -103,7 +103,7 @@ def measure(feed: Feed) -> Measures:
 def shows_gravity(measures: Measures, factor: float, strict: bool = False) -> bool:
     """Gravity is a steady vector of about 1 g. The mean length would not do: running without
     gravity has a mean length of 1 g too, but a mean vector near zero."""
-    low, high = (0.75, 1.3) if strict else (0.5, 2.5)
+    low, high = (0.7, 1.5) if strict else (0.5, 2.5)
     return low < measures.steady * factor / GRAVITY < high and measures.steady > 0.4 * measures.size
 
 

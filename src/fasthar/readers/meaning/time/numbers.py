@@ -57,15 +57,18 @@ def _spelled(tick: float) -> str:
 
 
 def _is_too_smooth(feed: Feed, rate: float) -> bool:
-    """Whether, at this rate, the sensor would swing about faster than a body does. Motion that
-    is truly sampled slowly is rough, as it changes wholly from one sample to the next."""
+    """Whether, at this rate, the acceleration's size would swing more slowly than a body's can:
+    a mean over half a second takes in a whole step, and so removes most of a true swing."""
     own = measure(feed)
-    if feed.kind in ("gyro", "mag", "gravity") or rate >= 25 or not 0 < own.roughness < 0.9:
+    rows = max(round(rate / 2), 2)
+    if feed.kind in ("gyro", "mag", "gravity") or rate >= 25 or own.stretches.shape[2] < 4 * rows:
         return False
+    lengths = np.linalg.norm(own.stretches, axis=0)
+    sums = np.cumsum(lengths - lengths.mean(axis=1, keepdims=True), axis=1)
+    slow = np.sqrt(np.mean((sums[:, rows:] - sums[:, :-rows]) ** 2)) / rows
     has_gravity = own.steady > 0.4 * own.size
     factor = GRAVITY / own.size if has_gravity else ACC_UNITS.get(feed.unit or "m/s2", 1.0)
-    swell = own.swell * factor
-    return 1 < swell < 30 and swell / (own.roughness * rate) > 0.8  # m/s
+    return bool(slow > 0.8 * own.swell and 0.5 < slow * factor < 30)
 
 
 def _remedy(step: float) -> str:
