@@ -15,6 +15,8 @@ from fasthar import FastharError
 from fasthar.readers import NoMotionError
 from fasthar.readers.discovery import recordings
 
+FOLDERS = {name: one.files for name, one in LAYOUTS.items() if isinstance(one.files, dict)}
+
 
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_each_layout_gives_the_walk(read, name):
@@ -33,11 +35,9 @@ def test_each_layout_gives_the_walk(read, name):
     assert not noted(recording, "calibration")
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in LAYOUTS if isinstance(LAYOUTS[name].files, dict)]
-)
+@pytest.mark.parametrize("name", [name for name in FOLDERS if len(FOLDERS[name]) > 1])
 def test_an_exports_folder_is_one_recording(tmp_path, name):
-    assert list(recordings(write(tmp_path, LAYOUTS[name].files))) == [tmp_path]
+    assert list(recordings(write(tmp_path, FOLDERS[name]))) == [tmp_path]
 
 
 def test_the_real_loggers(real):
@@ -175,6 +175,14 @@ def test_decimal_commas_among_commas_are_read_once_saved_as_advised(read):
     assert_walk(read(table), gyro=None)
 
 
+def test_unsigned_counts_are_read_once_signed_as_advised(read):
+    counts = np.rint(LINEAR / 9.80665 * 16384).astype(int) % 65536
+    with pytest.raises(FastharError, match="subtract 65536 from those over 32767"):
+        read(text("t,x,y,z", TIME, counts), acc_unit=16384)
+    recording = read(text("t,x,y,z", TIME, counts - 65536 * (counts > 32767)), acc_unit=16384)
+    assert_allclose(recording.acc.values, LINEAR, atol=1e-3)
+
+
 def test_an_ambiguous_date_keeps_a_long_gap_and_is_settled_as_advised(read):
     spelling, start = "%d/%m/%Y %H:%M:%S.%f", datetime(2024, 12, 11, 10, 15)
     stamps = dates(spelling, start) + dates(spelling, start + timedelta(hours=36))
@@ -246,7 +254,7 @@ def test_a_frames_dates_keep_their_zone():
 def test_a_table_of_something_else_is_told_from_a_damaged_recording(read, content):
     with pytest.raises(NoMotionError):
         read(content)
-    for damaged in ("time,x,y,z\n", text("a,b,c,d", TIME, ACC), ""):
+    for damaged in ("time,x,y,z\n", "x,y,z\n1,2,\n", text("a,b,c,d", TIME, ACC), ""):
         with pytest.raises(FastharError) as refusal:
             read(damaged)
         assert not isinstance(refusal.value, NoMotionError)

@@ -128,12 +128,13 @@ def _feeds(export: Export, table: Table, options: Options, alone: bool) -> list[
             feed.kind = kind_of_file(feed.table.stem) or feed.kind
         return feeds
     if not any(table.header):
-        return (
-            unnamed.without_header(table, export.notes) if alone or kind_of_file(table.stem) else []
-        )
+        return unnamed.by_values(table, export.notes) if alone or kind_of_file(table.stem) else []
     feeds = columns.recognise(table)
     if (longer := packets.unrolled(table, feeds, export.notes)) is not table:
         table, feeds = longer, columns.recognise(longer)
+    is_named = kind_of_file(table.stem) in ("acc", "gyro")
+    if is_named and all(f.kind == "other" for f in feeds) and not columns.incomplete(table, feeds):
+        return unnamed.by_values(table, export.notes)
     if feeds and (tables := long_format.by_sensor(table)) != [table]:
         feeds = [feed for one in tables for feed in columns.recognise(one)]
     if alone and not any(feed.kind in MOTION for feed in feeds):
@@ -149,12 +150,9 @@ def _add_table(export: Export, table: Table, options: Options, alone: bool) -> N
         table.facts = preamble.stated(table)
     export.format = apps.describe(table) or export.format
     feeds = _feeds(export, table, options, alone)
-    is_motion = any(feed.kind in MOTION for feed in feeds)
-    if (
-        alone
-        and not is_motion
-        and not (feeds and all(f.kind in ("gyro", "mag", "gravity") for f in feeds))
-    ):
+    kinds = {feed.kind for feed in feeds}
+    is_part = feeds and kinds <= {"gyro", "mag", "gravity"} and not columns.incomplete(table, feeds)
+    if alone and not (is_part or kinds & set(MOTION)):
         raise (FastharError if feeds or _could_be_motion(table) else NoMotionError)(
             f"has no accelerometer columns that fasthar recognises among {columns.summary(table)}: "
             f"name them with {flag('columns')}"

@@ -29,6 +29,9 @@ LAYOUTS = {
     "roll, pitch, yaw": named("t,ax,ay,az,gyro_roll,gyro_pitch,gyro_yaw"),
     "anatomical": named("t,AccV,AccML,AccAP", ACC, gyro=None),
     "colons": named("t," + axes("raw_acc:3d:{}", "proc_gyro:3d:{}")),
+    "a sensor named only by its file": Layout(
+        {"accelerometer.csv": text("t,a,b,c", TIME, ACC)}, note="names no axes"
+    ),
     "a prefix": named("t," + axes("imu_a{}", "imu_g{}")),
     "units in camel case": named("t," + axes("Accel{}Mps2", "Gyro{}RadPerSec", letters="XYZ")),
     "units with superscripts": named("t," + axes("u{} (m·s⁻²)", "v{} (rad·s⁻¹)")),

@@ -3,6 +3,8 @@
 import contextlib
 from datetime import UTC, datetime
 
+from ..formats.cells import split
+from ..formats.delimited import DelimitedTable
 from ..formats.tables import Table
 from ..vocabulary.moments import moment_of
 from ..vocabulary.units import Counts
@@ -11,14 +13,17 @@ NAME = "Empatica E4"
 
 
 def describe(table: Table) -> bool:
-    rows = [{cell.strip() for cell in line.split(",")} for line in table.preamble]
-    if table.header != [""] * 3 or [len(cells) for cells in rows] != [1, 1]:
+    if any(table.header) or not isinstance(table, DelimitedTable):
         return False
-    (start,), (rate,) = rows
+    rows = [[*filter(None, split(line, table.separator))] for line in table.preamble]
+    rows = [cells for cells in rows if cells][-2:]
+    if [(len(cells), len(set(cells))) for cells in rows] != [(3, 1)] * 2:
+        return False
+    start, rate = (cells[0].replace(",", ".") for cells in rows)
     with contextlib.suppress(ValueError, OverflowError, OSError):
         moment = moment_of(start) or datetime.fromtimestamp(float(start), UTC)
         if 1 <= float(rate) <= 1000:
-            table.header = ["acc x", "acc y", "acc z"]
+            table.header[:3] = ["acc x", "acc y", "acc z"]
             table.facts.start, table.facts.rate = moment.replace(tzinfo=UTC), float(rate)
             table.facts.counts["acc"] = Counts(64)
             return True

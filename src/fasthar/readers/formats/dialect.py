@@ -60,11 +60,10 @@ def _counts_rows(rows: list[list[str]]) -> bool:
     return len(first) > 3 and first == list(range(first[0], first[0] + len(rows)))
 
 
-def _settings(lines: list[str], separator: str) -> int:
-    """The number of first rows that give each column's start and rate, not a sample."""
-    start, rate = ([*split(line, separator)] for line in [*lines, "", ""][:2])
-    is_start = len(start) > 2 and re.match(r"\d{10}|\d{4}-", start[0])
-    return 2 if is_start and len(set(start)) == len(set(rate)) == 1 else 0
+def _are_settings(rows: list[list[str]]) -> bool:
+    """Whether two rows give each column's start and rate, and so are not samples."""
+    is_alike = len(rows) == 2 and all(len(set(filter(None, row))) == 1 for row in rows)
+    return is_alike and bool(re.match(r"\d{10}|\d{4}-|\d\.\d+[eE]\+0?9", rows[0][0]))
 
 
 def sniff(text: str) -> Dialect:
@@ -80,8 +79,10 @@ def sniff(text: str) -> Dialect:
     rows = [split(line, separator) for line in filter(is_row, some)]
     rows = rows or [split(line, separator) for line in islice(filter(is_row, lines), 20)]
     if not rows:
-        if any(header.names_axes(split(x, max(SEPARATORS[:-1], key=x.count))) for x in some[-2:]):
-            raise FastharError("has a header but no samples")
+        for line in lines[:120]:
+            if header.names_axes(split(line, max(SEPARATORS[:-1], key=line.count))):
+                below = "" if line == some[-1] else ": no row below it holds three numbers"
+                raise FastharError(f"has a header but no samples{below}")
         raise NoMotionError("holds no table of numbers")
     width = Counter(map(len, rows)).most_common(1)[0][0]
     if width > limits.COLUMNS:
@@ -97,7 +98,8 @@ def sniff(text: str) -> Dialect:
         skip = data[0]
         while skip and is_row(lines[skip - 1]) and NUMBER.match(lines[skip - 1]):
             skip -= 1  # a first row that is cut short
-        skip += _settings(lines[skip:], separator)
+        if _are_settings([split(lines[i], separator) for i in data[:2]]):
+            skip = data[1] + 1
         return Dialect(separator, [""] * width, lines[:skip], skip)
     names, at, skip = found
     if sum(any(row[len(names) :]) for row in rows) > len(rows) / 2:

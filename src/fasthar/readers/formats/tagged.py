@@ -60,7 +60,7 @@ def by_tag(text: Text) -> list[Text]:
         tag: found[0].rstrip("'\"")
         for tag in stems
         for line in headers
-        if (found := re.search(rf"\b{re.escape(tag)}{re.escape(separator)}.*", line))
+        if (found := re.search(rf"(?i)\b{re.escape(tag)}{re.escape(separator)}.*", line))
     }
     if headers and not own:
         return []  # one header for all: an ordinary table

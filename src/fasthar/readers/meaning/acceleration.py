@@ -131,6 +131,13 @@ def _are_epoch_counts(feed: Feed, measures: Measures) -> bool:
     return bool(at_rest > 0.02 and measures.spread > 0.25 * measures.steady)
 
 
+def _are_unsigned(measures: Measures) -> bool:
+    values = measures.stretches
+    if not (measures.whole and values.min() >= 0 and 60_000 < values.max() < 1 << 16):
+        return False
+    return bool(np.mean(np.abs(np.diff(values)) > 60_000) > 0.002)
+
+
 def scale(
     feed: Feed, unit: str | float | None, gravity: bool | None, rate: float, notes: Notes
 ) -> tuple[Scale, bool]:
@@ -140,6 +147,11 @@ def scale(
     measures = measure(feed)
     if feed.unit not in ACC_UNITS and _are_epoch_counts(feed, measures):
         raise FastharError(EPOCH_COUNTS)
+    if _are_unsigned(measures):
+        raise FastharError(
+            "the acceleration leaps between 0 and 65535, as signed 16-bit counts do that were "
+            "written without their sign: subtract 65536 from those over 32767"
+        )
     if rate and feed.kind != "linear":
         measures = measures.allowing_for_turns(rate, bool(unit or feed.unit))
     if counts := counts_of(unit):

@@ -72,7 +72,13 @@ def _beside(acc: Feed, kind: str, export: Export) -> Feed | None:
 
 def _no_accelerometer(export: Export) -> FastharError:
     faults = "; ".join(f"{name} {fault}" for name, fault in list(export.faults.items())[:3])
-    held = sorted({SENSORS.get(feed.kind, f"{feed.kind} sensor") for feed in export.feeds})
+    held = sorted(
+        {
+            SENSORS.get(feed.kind, f"{feed.kind} sensor")
+            for feed in export.feeds
+            if feed.kind != "other"
+        }
+    )
     if faults:
         return FastharError(f"holds no accelerometer data: {faults}")
     if held:

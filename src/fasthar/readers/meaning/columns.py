@@ -169,7 +169,7 @@ def incomplete(table: Table, feeds: list[Feed]) -> str:
     spare = [name for i, name in enumerate(table.header) if i not in used and not is_time(name)]
     for kind, units in (("gyro", GYRO_UNITS), ("acc", ACC_UNITS)):
         names = [n for n in spare if kind_of(joined(n)) == kind or parts(n)[1] in units]
-        if len(names) >= 3 or (kind == "gyro" and any(axis_of(parts(n)[0]) for n in names)):
+        if len(names) >= 3 or any(axis_of(parts(name)[0]) for name in names):
             return ", ".join(name[:60] for name in names[:6])
     # Three names in a row that differ only in their last word.
     stems = [parts(name)[0][:-1] if name in spare else () for name in table.header]

@@ -43,9 +43,10 @@ def _usual_layout(table: Table, courses: list[str]) -> tuple[list[int], list[int
     return (times, values) if width in (3, 4, 6, 7) and not is_against else None
 
 
-def without_header(table: Table, notes: Notes) -> list[Feed]:
+def by_values(table: Table, notes: Notes) -> list[Feed]:
+    """For a table without a header, or one that is named after a sensor while no column is."""
     courses = [course(table, i) for i in range(min(len(table.header), WIDEST))]
-    layout = _usual_layout(table, courses)
+    layout = None if any(table.header) else _usual_layout(table, courses)
     times, values = layout or (
         [i for i, one in enumerate(courses) if one == "rises"],
         [i for i, one in enumerate(courses) if one == "wanders"],
@@ -85,7 +86,8 @@ def without_header(table: Table, notes: Notes) -> list[Feed]:
                 for feed in used
             ]
         )
-    notes.add(f"no header: took the columns as {taken} (--columns overrides)")
+    lack = f"{table.name} names no axes" if any(table.header) else "no header"
+    notes.add(f"{lack}: took the columns as {taken} (--columns overrides)")
     return feeds
 
 
