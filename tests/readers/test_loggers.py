@@ -14,6 +14,7 @@ import fasthar.simulate
 from fasthar import FastharError
 from fasthar.readers import NoMotionError
 from fasthar.readers.discovery import recordings
+from fasthar.readers.meaning.time.dates import DateClock
 
 FOLDERS = {name: one.files for name, one in LAYOUTS.items() if isinstance(one.files, dict)}
 
@@ -233,6 +234,23 @@ def test_truly_slow_samples_are_not_taken_for_finer_ticks(read):
         text("t,ax,ay,az", 1_700_000_000 + ROWS * 5, np.random.default_rng(0).permutation(ACC))
     )
     assert (recording.acc.rate, recording.started.year) == (0.2, 2023)
+
+
+def test_stamps_that_a_spreadsheet_cut_to_minutes_are_not_taken_for_seconds(read):
+    stamps = [f"2024-11-12 10:{15 + row // 600}" for row in range(2400)]
+    assert read(text("t,ax,ay,az", stamps, np.tile(ACC, (6, 1)))).acc.rate == pytest.approx(10)
+
+
+@pytest.mark.parametrize("spelling", ["%d.%m.%Y %T,%f", "%FT%T.%f+0530", "%I:%M:%S.%f %p"])
+@pytest.mark.parametrize("damage", ["", "x", "-", "7", ":"])
+def test_dates_are_the_same_when_each_second_is_parsed_once(read, monkeypatch, spelling, damage):
+    stamps = dates(spelling)
+    for row, at in enumerate(range(len(stamps[0])) if damage else [], 200):
+        stamps[row] = stamps[row][:at] + damage + stamps[row][at + 1 :]
+    table = text("t,ax,ay,az", stamps, ACC, separator="\t")
+    quick = read(table)
+    monkeypatch.setattr(DateClock, "_parsed_by_second", lambda *_: None)
+    assert quick.acc.time.tolist() == read(table).acc.time.tolist()
 
 
 def test_a_frames_dates_keep_their_zone():

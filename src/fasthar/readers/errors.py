@@ -1,8 +1,6 @@
 """The refusals that callers tell apart."""
 
 import sys
-import zipfile
-import zlib
 
 from ..errors import FastharError
 
@@ -17,9 +15,15 @@ class SeveralRecordingsError(FastharError):
 
 def damage() -> tuple[type[BaseException], ...]:
     """What a damaged file can raise, here or in the libraries that unpack and parse it."""
-    polars = getattr(sys.modules.get("polars"), "exceptions", None)  # most files never need it
-    parsing = (polars.PolarsError, polars.PanicException) if polars else ()
-    return FastharError, OSError, EOFError, zlib.error, zipfile.BadZipFile, *parsing
+    # Only a library that has been imported can raise anything, and most files need none of them.
+    names = {
+        "zlib": ["error"],
+        "zipfile": ["BadZipFile"],
+        "polars.exceptions": ["PolarsError", "PanicException"],
+    }
+    loaded = {module: sys.modules[module] for module in names if module in sys.modules}
+    theirs = (getattr(loaded[module], name) for module in loaded for name in names[module])
+    return FastharError, OSError, EOFError, *theirs
 
 
 def several(names: list[str]) -> FastharError:

@@ -6,7 +6,6 @@ Nothing is ever unpacked to disk under a name that the source chooses.
 import io
 import os
 import sys
-import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -154,6 +153,8 @@ def seekable(member: Member, cleanup: ExitStack) -> Member:
 
 
 def unzipped(member: Member, cleanup: ExitStack) -> list[Member]:
+    import zipfile
+
     member = seekable(member, cleanup)
     try:
         archive = cleanup.enter_context(zipfile.ZipFile(cleanup.enter_context(member.opener())))

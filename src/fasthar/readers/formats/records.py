@@ -40,12 +40,13 @@ def _is_vector(name: str, cells: list[Any]) -> bool:
 def _gather(node: Record, prefix: str, cells: Record, lists: dict[str, list[Any]]) -> None:
     for key, value in node.items():
         name = f"{prefix}.{key}" if prefix else key
+        if type(value) not in (dict, list):
+            cells[name] = value
+            continue
         if isinstance(value, dict) and next(iter(value), "").isdecimal():
             value = list(value.values())  # pandas keys a column's cells by their rows
         if isinstance(value, dict):
             _gather(value, name, cells, lists)
-        elif not isinstance(value, list):
-            cells[name] = value
         elif value and not isinstance(value[0], dict | list) and _is_vector(name, value):
             cells |= {f"{name}.{axis}": one for axis, one in zip("xyz", value, strict=False)}
         elif value:
@@ -164,7 +165,8 @@ class TableFinder:
         for (sensor, axes), rows in self._kinds.items():
             if axes == UNKNOWN and len(self._kinds) > 1:
                 continue
-            table = FrameTable.of(sensor or self._name, rows.frame())
+            name = f"{self._name} ({sensor.replace('/', ' ')})" if sensor else self._name
+            table = FrameTable.of(name, rows.frame())
             table.header, table.preamble = rows.names if any(axes) else list(axes), rows.preamble
             is_one_word = kind_of_file(sensor) or not _names_sensor(sensor)
             table.stem = (sensor.lower() if is_one_word else _words(sensor)) or self._stem

@@ -1,5 +1,6 @@
 """Time columns that hold dates and clock times."""
 
+import re
 from collections import Counter
 from datetime import UTC, datetime, tzinfo
 
@@ -13,6 +14,8 @@ from ...notes import Notes
 from ...options import flag
 from ...vocabulary.moments import STAMP, UNIX, WITHOUT_COLONS, day_of, spellings, zone_of
 from .clocks import DAY, HOUR, REACH, SECOND, Clock
+
+FRACTION = re.compile(r":\d\d:\d\d[.,:](\d{1,9})(?!\d)")
 
 
 def _number(name: str) -> pl.Expr:
@@ -76,6 +79,9 @@ class DateClock(Clock):
         self._spellings = spellings(dates, day_first) or spellings(dates[:1], day_first)
         first = parts.row(0, named=True)
         self.is_local = not first["east"]
+        # Beside a date, two numbers are the hour and the minute, as a spreadsheet leaves them.
+        is_minutes = self._spellings and not (first["hour"] or first["fraction"] or first["east"])
+        self._scale = 60 if is_minutes else 1
         if not self._spellings:
             self.period = DAY if parts["hour"].count() else HOUR
             if dates[0].strip():
@@ -120,6 +126,35 @@ class DateClock(Clock):
         self._previous = date, number
         return number if abs(number) < 50_000 else None
 
+    def _parsed(self, block: Block) -> pl.Series:
+        parts = self._parts(block)
+        stamps = _time_of_day(parts, self._pads) * self._scale
+        if not self._spellings:
+            return stamps
+        dates = parts["date"].drop_nulls().unique(maintain_order=True)
+        self._days = {d: self._days[d] if d in self._days else self._day(d) for d in dates}
+        days = parts["date"].replace_strict(self._days, default=None, return_dtype=pl.Int64)
+        return stamps + days * DAY
+
+    def _parsed_by_second(self, cells: pl.Series) -> pl.Series | None:
+        """The same, many times faster, where every stamp has its fraction in the same place:
+        the rest of a stamp then changes only once a second."""
+        found = FRACTION.search(cells[0] or "") if len(cells) and not self._pads else None
+        if not found or cells.str.len_bytes().n_unique() > 1:
+            return None
+        start, end = found.span(1)
+        fraction = cells.str.slice(start, end - start).cast(pl.UInt32, strict=False)
+        whole = cells.str.slice(0, start) + "0" + cells.str.slice(end)
+        runs = whole.rle_id()
+        seconds = whole.filter(runs.is_first_distinct())
+        if (
+            fraction.has_nulls()
+            or not seconds.str.slice(0, start + 2).str.contains(r":\d\d[.,:]0\D?$").all()
+        ):
+            return None
+        stamps = self._parsed({self._columns[0]: seconds}).gather(runs)
+        return stamps + fraction.cast(pl.Int64) * 10 ** (9 - end + start)
+
     def _written(self, block: Block, rows: int) -> Array:
         cells = block[self._columns[0]]
         if cells.dtype == pl.Duration:
@@ -127,17 +162,8 @@ class DateClock(Clock):
         elif cells.dtype.is_temporal():
             stamps = cells.cast(pl.Int64) if cells.dtype == pl.Time else cells.dt.epoch("ns")
         else:
-            parts = self._parts(block)
-            stamps = _time_of_day(parts, self._pads)
-            if self._spellings:
-                dates = parts["date"].drop_nulls().unique(maintain_order=True)
-                days = {
-                    date: self._days[date] if date in self._days else self._day(date)
-                    for date in dates
-                }
-                self._days = days
-                stamps += (
-                    parts["date"].replace_strict(days, default=None, return_dtype=pl.Int64) * DAY
-                )
+            is_one_text = cells.dtype == pl.String and len(self._columns) == 1
+            stamps = self._parsed_by_second(cells) if is_one_text else None
+            stamps = self._parsed(block) if stamps is None else stamps
         written = stamps.fill_null(MISSING).to_numpy()
         return np.where((written > -REACH) & (written < REACH), written, MISSING)
