@@ -27,6 +27,7 @@ class DelimitedTable(Table):
         self.preamble = dialect.preamble
         self.separator, self._skip, self._text = dialect.separator, dialect.skip, text
         self._start = text.start.split("\n", self._skip)[-1].rstrip("\n") + "\n"
+        self._likely_block: Block | None = None
         self._samples: dict[int, Array | None] = {}
 
     @cached_property
@@ -74,8 +75,18 @@ class DelimitedTable(Table):
                     notes.add(f"dropped the last line of {self.name}, which is cut off")
                     return
                 lines = memoryview(bytes(lines) + b"\n")
+            block = None if previous else self._opening(lines, types)
             previous = bytes(lines[-4096:])
-            yield self._regular(lines, types) or self._cells(lines, notes).block(types), share
+            block = block or self._regular(lines, types)
+            yield block or self._cells(lines, notes).block(types), share
+
+    def _opening(self, lines: memoryview, types: Types) -> Block | None:
+        """The first block is read once for each sensor that is judged, and parsed only once."""
+        if not types.items() <= self.likely.items():
+            return None
+        if self._likely_block is None:
+            self._likely_block = self._regular(lines, self.likely) or {}
+        return self._likely_block and {i: self._likely_block[i] for i in types}
 
     def _is_cut_off(self, line: bytes, previous: bytes) -> bool:
         """A last line needs no newline, so it is judged by the line above it."""

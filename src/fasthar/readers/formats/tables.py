@@ -55,12 +55,14 @@ class Table(ABC):
         stem: That name in lower case, without folders or endings.
         header: The columns' names, which are all empty where the table has none.
         preamble: The lines above the header.
+        likely: The columns that are likely to be asked for, a few at a time.
     """
 
     def __init__(self, name: str, stem: str, header: list[str]) -> None:
         self.name, self.stem, self.header = name, stem, header
         self.preamble: list[str] = []
         self.facts = Facts()
+        self.likely: dict[int, type] = {}
 
     @abstractmethod
     def blocks(self, types: Types, notes: Notes) -> Iterator[tuple[Block, float]]:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from ...errors import FastharError
 from ...recording import SENSORS
 from ..errors import NoMotionError, several
@@ -157,8 +159,16 @@ def _note_unused(export: Export, used: list[Feed]) -> None:
         export.notes.add(f"did not use {shown}")
 
 
+def _expect(feeds: list[Feed]) -> None:
+    for feed in feeds:
+        times = [i for i in feed.times[:1] if feed.table.sample(i) is not None]
+        feed.table.likely |= dict.fromkeys(times, np.float64)
+        feed.table.likely |= dict.fromkeys(feed.columns, np.float32)
+
+
 def choose(export: Export, options: Options) -> Choice:
     notes = export.notes
+    _expect([feed for feed in export.feeds if feed.kind != "other" and not feed.rank][:3])
     for feed in export.feeds if not options.columns else []:
         if feed.kind == "gyro" and not feed.unit and rotation.is_gravity(feed):
             feed.kind = "gravity"
