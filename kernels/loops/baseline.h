@@ -1,4 +1,5 @@
-/* Four lanes, in portable C. The comments here define the primitives for every set. */
+/* Four lanes, in portable C but for the few primitives that NEON does better.
+   The comments here define the primitives for every set. */
 #include "common.h"
 
 /* LANES floats to a vector, STAMPS doubles to a vector, and ROW channels handled together. */
@@ -10,13 +11,8 @@ typedef VECTOR(int64_t, STAMPS) doubles_mask;
 typedef quad_ints ints;
 
 INLINE floats splat(float x) { return (floats){x, x, x, x}; }
-INLINE floats muladd(floats a, floats b, floats c) { return a * b + c; }
 INLINE floats smaller(floats a, floats b) { return quad_min(a, b); }
 INLINE floats larger(floats a, floats b) { return quad_max(a, b); }
-
-INLINE floats root(floats x) {
-    return (floats){sqrtf(x[0]), sqrtf(x[1]), sqrtf(x[2]), sqrtf(x[3])};
-}
 
 /* The first `live` lanes come from memory, and the others from `fill`. */
 INLINE floats load(const float *from, int live, floats fill) {
@@ -50,14 +46,18 @@ INLINE quad fold_min(floats x) { return x; }
 INLINE quad fold_max(floats x) { return x; }
 INLINE quad_ints fold_ints(ints x) { return x; }
 
-/* Adds `amount` in the lanes where x >= edge. */
-INLINE ints add_if_at_least(ints counts, int amount, floats x, floats edge) {
-    return counts + ((x >= edge) & amount);
-}
-
 INLINE void row_transpose(row rows[ROW]) { quad_transpose(rows); }
 
+#ifdef __aarch64__
+#include "neon.h"
+#else
+/* a * b + c, rounded once or twice. */
+INLINE floats muladd(floats a, floats b, floats c) { return a * b + c; }
 INLINE doubles muladd_doubles(doubles a, doubles b, doubles c) { return a * b + c; }
+
+INLINE floats root(floats x) {
+    return (floats){sqrtf(x[0]), sqrtf(x[1]), sqrtf(x[2]), sqrtf(x[3])};
+}
 
 /* `live` floats as doubles, and back. */
 INLINE doubles load_widened(const float *from, int live) {
@@ -75,11 +75,17 @@ INLINE doubles ceiling(doubles x) {
     return nearest + (doubles)((doubles_mask)one & (doubles_mask)(nearest < x));
 }
 
+/* Adds `amount` in the lanes where x >= edge. */
+INLINE ints add_if_at_least(ints counts, int amount, floats x, floats edge) {
+    return counts + ((x >= edge) & amount);
+}
+
 /* One bit for each lane in which a <= b. */
 INLINE unsigned at_most(doubles a, doubles b) {
     const doubles_mask holds = (doubles_mask)(a <= b);
     return (holds[0] & 1) | (holds[1] & 2);
 }
+#endif
 
 /* Appends the lanes whose bit is set, numbered from `sample`, and returns how many. */
 INLINE int append(unsigned bits, int64_t sample, doubles weights, int64_t *before, float *weight) {

@@ -3,6 +3,12 @@
 #include <math.h>
 #include <string.h>
 
+#if defined(__SSE2__)
+#include <emmintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#endif
+
 #include "isa.h"
 
 #define INLINE static inline __attribute__((always_inline))
@@ -21,8 +27,17 @@ INLINE quad quad_select(quad_ints mask, quad yes, quad no) {
     return (quad)((mask & (quad_ints)yes) | (~mask & (quad_ints)no));
 }
 
+/* Where `a` is NaN these give `b`. Where `b` is, the result depends on the processor. */
+#if defined(__SSE2__)
+INLINE quad quad_min(quad a, quad b) { return _mm_min_ps(a, b); }
+INLINE quad quad_max(quad a, quad b) { return _mm_max_ps(a, b); }
+#elif defined(__aarch64__)
+INLINE quad quad_min(quad a, quad b) { return (quad)vminnmq_f32((float32x4_t)a, (float32x4_t)b); }
+INLINE quad quad_max(quad a, quad b) { return (quad)vmaxnmq_f32((float32x4_t)a, (float32x4_t)b); }
+#else
 INLINE quad quad_min(quad a, quad b) { return quad_select(a < b, a, b); }
 INLINE quad quad_max(quad a, quad b) { return quad_select(a > b, a, b); }
+#endif
 
 INLINE void quad_transpose(quad q[4]) {
     quad low01 = SHUFFLE(q[0], q[1], 0, 4, 1, 5), high01 = SHUFFLE(q[0], q[1], 2, 6, 3, 7);
