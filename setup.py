@@ -10,24 +10,27 @@ from setuptools import Extension, find_packages, setup
 # Without contraction, every compiler and instruction set rounds `resample` alike.
 FLAGS = ["-O3", "-ffp-contract=off", "-fno-math-errno", "-g0"]
 
-# Each module: its file in kernels/bindings, and the folders of kernels/ that it is built from.
+# Each module: its file in kernels/bindings, and the folders of kernels/ whose C files it has.
 MODULES = {
     "fasthar.kernels._native": ("native", ["loops"]),
-    "fasthar.runtime.compiled._engine": ("engine", ["engine", "loops"]),
+    "fasthar.kernels._features._steps": ("steps", ["steps"]),
+    "fasthar.runtime.compiled._engine": ("engine", ["engine", "steps"]),
     "fasthar.readers._scan": ("scan", ["scan"]),
 }
 
 
+def files(folders: list[str], ending: str) -> list[str]:
+    patterns = (f"kernels/{folder}/**/*{ending}" for folder in folders)
+    return sorted(file for pattern in patterns for file in glob(pattern, recursive=True))
+
+
 def extension(name: str, binding: str, folders: list[str]) -> Extension:
-    paths = [f"kernels/{folder}" for folder in folders]
+    headers = [*folders, "loops"]
     module = Extension(
         name,
-        sources=[
-            f"kernels/bindings/{binding}.pyx",
-            *sorted(glob(f"{paths[0]}/**/*.c", recursive=True)),
-        ],
-        depends=sorted(file for path in paths for file in glob(f"{path}/**/*.h", recursive=True)),
-        include_dirs=["kernels", *paths, numpy.get_include()],
+        sources=[f"kernels/bindings/{binding}.pyx", *files(folders, ".c")],
+        depends=["kernels/fasthar.h", *files(headers, ".h")],
+        include_dirs=["kernels", *(f"kernels/{folder}" for folder in headers), numpy.get_include()],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
         extra_compile_args=FLAGS,
     )

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from ._backends import backend
     from ._features.bank import FeatureBank
     from ._features.epochs import EpochAccumulator, Epochs, epochs
+    from ._features.steps import step_counter as step_counter
+    from ._features.steps import steps
     from ._features.wear import Calibration, calibration, non_wear
     from ._filters import Butterworth, GravityFilter
     from ._motion import motion_features, watch_features
@@ -48,6 +50,7 @@ __all__ = [
     "pack",
     "preprocess",
     "resample",
+    "steps",
     "vertical_horizontal",
     "watch_features",
     "window_starts",
@@ -60,6 +63,7 @@ _MODULES = {
     "_backends": "backend",
     "_features.bank": "FeatureBank",
     "_features.epochs": "EpochAccumulator Epochs epochs",
+    "_features.steps": "step_counter steps",
     "_features.wear": "Calibration calibration non_wear",
     "_filters": "Butterworth GravityFilter",
     "_motion": "motion_features watch_features",
