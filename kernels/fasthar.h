@@ -1,4 +1,4 @@
-/* fasthar's engine: from accelerometer and gyroscope samples to activities.
+/* fasthar's engine: from accelerometer and gyroscope samples to activities and steps.
 
    An engine lives in one block of memory that its caller owns. It allocates nothing, has no global
    state and starts no thread, so engines are independent; one engine serves one thread at a time.
@@ -53,6 +53,9 @@ typedef struct {
 typedef struct {
     /* Called for each window in turn, from inside a push or a flush. It may be null. */
     void (*on_prediction)(const FastharPrediction *prediction, void *context);
+    /* Called for each step, with its seconds from the first accelerometer sample, just after the
+       prediction that it falls under. It may be null. */
+    void (*on_step)(double seconds, void *context);
     void *context; /* passed to the callbacks */
     /* Seconds by which the gyroscope may lag before windows go without it: 0 to 3600. Default 2. */
     float patience;
@@ -61,7 +64,7 @@ typedef struct {
     int burst;
 } FastharSettings;
 
-/* Totals since the last reset, which explain missing predictions. They wrap at 2^32. */
+/* Totals since the last reset, most of which explain missing predictions. They wrap at 2^32. */
 typedef struct {
     uint32_t kept;         /* accelerometer samples that were used */
     uint32_t missing;      /* those dropped for NaN or infinity, as a value or a stamp */
@@ -73,6 +76,7 @@ typedef struct {
     uint32_t slow;         /* windows left out for too few samples: under 8 Hz, by default */
     uint32_t without_gyro; /* windows that the gyroscope did not cover. They are classified without
                               it, or left out if the model cannot do that. */
+    uint32_t steps;        /* on foot */
     float slow_rate;       /* Hz at the latest slow window or isolated sample, or 0 */
 } FastharCounts;
 

@@ -77,6 +77,14 @@ cdef void on_prediction(const FastharPrediction *one, void *context) noexcept no
     memcpy(record + 1, one.probabilities, (<Engine>context).classes * sizeof(float))
 
 
+cdef void on_step(double seconds, void *context) noexcept nogil:
+    cdef double *record = <double *>extend(&(<Engine>context).new_steps, sizeof(double))
+    if record == NULL:
+        (<Engine>context).lacks_memory = True
+    else:
+        record[0] = seconds
+
+
 cdef void on_window(const float *window, void *context) noexcept nogil:
     (<Engine>context).collect(window)
 
@@ -90,7 +98,7 @@ cdef class Engine:
     cdef void *memory
     cdef void *gyro_memory
     cdef Model compiled
-    cdef Queue decided
+    cdef Queue decided, new_steps, taken_steps
     cdef Py_ssize_t classes, record_size
     cdef double seconds, hold
     cdef tuple names
@@ -103,6 +111,7 @@ cdef class Engine:
         cdef FastharSettings settings = fasthar_default_settings()
         cdef Hooks hooks = Hooks(loops=compiled.loops, on_window=NULL, backlog=0)
         settings.on_prediction, settings.context = on_prediction, <void *>self
+        settings.on_step = on_step
         settings.patience, settings.burst = patience, BURST
         self.compiled, self.batches, self.classes = compiled, batches, compiled.model.classes
         self.names = (*compiled.layout.names, UNKNOWN)
@@ -122,6 +131,8 @@ cdef class Engine:
         free(self.memory)
         free(self.gyro_memory)
         free(self.decided.start)
+        free(self.new_steps.start)
+        free(self.taken_steps.start)
 
     cdef int claim(self) except -1:
         if self.engine == NULL or self.is_claimed:
@@ -248,6 +259,7 @@ cdef class Engine:
         if self.failure is not None:
             failure, self.failure = self.failure, None
             self.engine.progress.cut, self.filled = self.engine.progress.scored, 0
+            self.engine.gate.count = self.engine.gate.is_in_run = 0
             fasthar_end_run(self.engine)
             raise failure
         if self.lacks_memory:
@@ -262,6 +274,18 @@ cdef class Engine:
             for w in range(probabilities.shape[0]):
                 fasthar_decode(self.engine, &probabilities[w, 0])
 
+    cdef void taken(self) noexcept:
+        self.new_steps, self.taken_steps = self.taken_steps, self.new_steps
+        empty(&self.new_steps)
+        empty(&self.decided)
+
+    @property
+    def steps(self):
+        seconds = np.empty(self.taken_steps.size // sizeof(double))
+        if self.taken_steps.size:
+            memcpy(data(seconds), self.taken_steps.start, self.taken_steps.size)
+        return seconds
+
     def predictions(self):
         cdef Decided *one
         cdef size_t place = 0
@@ -275,7 +299,7 @@ cdef class Engine:
                 name = self.names[one.index if one.index >= 0 else self.classes]
                 found.append(Prediction(one.start, one.start + self.seconds, name, one.confidence, shares))
                 place += self.record_size
-            empty(&self.decided)
+            self.taken()
         finally:
             self.is_claimed = False
         return found
@@ -293,7 +317,7 @@ cdef class Engine:
             (<int32_t *>data(activity))[w] = one.index if one.index >= 0 else unknown
             (<char *>data(follows_gap))[w] = one.follows_gap
             memcpy(<float *>data(probabilities) + w * self.classes, one + 1, 4 * self.classes)
-        empty(&self.decided)
+        self.taken()
         return Predictions(self.names, start, self.seconds, activity, confidence, probabilities, follows_gap)
 
     @property
@@ -301,7 +325,7 @@ cdef class Engine:
         cdef FastharCounts *c = &self.engine.counts
         return Counts(
             c.kept, c.missing, c.wild, c.stale, c.isolated, c.late_gyro, c.windows, c.slow,
-            c.without_gyro, c.slow_rate, self.engine.clock.last, self.engine.clock.last_gyro,
+            c.without_gyro, c.slow_rate, c.steps, self.engine.clock.last, self.engine.clock.last_gyro,
         )
 
     @property

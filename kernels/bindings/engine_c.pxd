@@ -34,6 +34,7 @@ cdef extern from "engine.h" nogil:
         double rate, max_gap, min_rate
         int length, hop, gravity_free, needs_gyro, classes
         const char **names
+        const float *step_thresholds
         Network network
         Decoding decoding
 
@@ -45,12 +46,14 @@ cdef extern from "engine.h" nogil:
 
     ctypedef struct FastharSettings:
         void (*on_prediction)(const FastharPrediction *prediction, void *context) noexcept nogil
+        void (*on_step)(double seconds, void *context) noexcept nogil
         void *context
         float patience
         int burst
 
     ctypedef struct FastharCounts:
         uint32_t kept, missing, wild, stale, isolated, late_gyro, windows, slow, without_gyro
+        uint32_t steps
         float slow_rate
 
     ctypedef struct Loops:
@@ -71,6 +74,10 @@ cdef extern from "engine.h" nogil:
     ctypedef struct Progress:
         uint64_t cut, scored
 
+    ctypedef struct StepGate:
+        uint32_t count
+        int is_in_run
+
     ctypedef struct Track:
         double *time
         float *values
@@ -80,6 +87,7 @@ cdef extern from "engine.h" nogil:
         StampRepair clock
         Grid grid
         Progress progress
+        StepGate gate
         FastharCounts counts
         Track acc, gyro
 

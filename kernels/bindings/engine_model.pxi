@@ -56,6 +56,7 @@ cdef class Model:
             length=layout.length, hop=layout.hop, gravity_free=layout.gravity_free,
             needs_gyro=layout.needs_gyro, classes=len(layout.names),
             names=<const char **><char *>self.names,
+            step_thresholds=<float *>data(layout.step_thresholds),
             network=Network(
                 convolutions=network.convolutions, layers=len(network.layer), layer=layers,
                 gain=<float *>data(network.gain), knee=network.knee,

@@ -105,11 +105,13 @@ static void decide(Fasthar *engine) {
         .follows_gap = window == engine->progress.run_start,
     };
     if (engine->settings.on_prediction) engine->settings.on_prediction(&prediction, engine->settings.context);
+    fasthar_release_steps(engine, answer);
 }
 
 static void finish_run(Fasthar *engine) {
     Progress *progress = &engine->progress;
     while (progress->decided < progress->scored) decide(engine);
+    fasthar_release_steps(engine, NULL);
     progress->run_start = progress->scored;
 }
 
@@ -125,6 +127,7 @@ void fasthar_decode(Fasthar *engine, const float *probabilities) {
 
 void fasthar_end_run(Fasthar *engine) {
     const Progress *progress = &engine->progress;
+    fasthar_end_steps(engine);
     if (progress->scored == progress->cut) finish_run(engine);
     else pending_window(engine, progress->cut - 1)->ends_run = 1;
 }

@@ -30,6 +30,7 @@ static uintptr_t lay_out(Fasthar *engine, uintptr_t place, const FastharModel *m
     engine->stride = model->length + (ptrdiff_t)(engine->patience * model->rate) + 4;
     engine->stride += settings->burst / 4;
     engine->pending_size = model->decoding.lag + hooks.backlog + 1;
+    engine->steps_size = fasthar_most_steps(model, hooks.backlog);
 
     reserve(&place, sizeof *engine);
     engine->acc = new_track(&place, settings->burst);
@@ -37,6 +38,8 @@ static uintptr_t lay_out(Fasthar *engine, uintptr_t place, const FastharModel *m
     engine->earlier = reserve(&place, engine->stride * sizeof(uint32_t));
     engine->pending = reserve(&place, engine->pending_size * sizeof(Pending));
     engine->history = reserve(&place, fasthar_history_size(model));
+    engine->counter = reserve(&place, sizeof(StepCounter));
+    engine->steps = reserve(&place, engine->steps_size * sizeof(Step));
     engine->scratch = reserve(&place, fasthar_scratch_size(model));
     engine->gyro = new_track(&place, 2 * settings->burst);
     return place;
@@ -95,6 +98,7 @@ FastharStatus fasthar_reset(Fasthar *engine) {
                                   .previous_gyro = never, .last_before = never};
     engine->grid = (Grid){0};
     engine->progress = (Progress){0};
+    engine->gate = (StepGate){0};
     engine->counts = (FastharCounts){0};
     engine->acc.start = engine->acc.end = engine->gyro.start = engine->gyro.end = 0;
     engine->is_busy = 0;
@@ -120,11 +124,13 @@ void fasthar_restore(Fasthar *engine, const void *state) {
     engine->clock = saved.clock;
     engine->grid = saved.grid;
     engine->progress = saved.progress;
+    engine->gate = saved.gate;
     engine->counts = saved.counts;
     engine->acc.start = saved.acc.start, engine->acc.end = saved.acc.end;
 }
 
 void fasthar_take_window(Fasthar *engine, double start) {
+    fasthar_count_steps(engine, engine->scratch, start);
     *pending_window(engine, engine->progress.cut++) = (Pending){.start = start};
     if (engine->hooks.on_window) engine->hooks.on_window(engine->scratch, engine->settings.context);
     else fasthar_decode(engine, fasthar_score(engine->model, engine->hooks.loops, engine->scratch));

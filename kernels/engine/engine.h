@@ -1,11 +1,12 @@
 /* The engine's stages, and the state of each:
 
-   clock.c -> grid.c -> network.c -> decoder.c, joined by engine.c */
+   clock.c -> grid.c -> network.c -> decoder.c -> step_gate.c, joined by engine.c */
 #ifndef FASTHAR_ENGINE_H
 #define FASTHAR_ENGINE_H
 
 #include "isa.h"
 #include "model.h"
+#include "steps.h"
 
 #define WILD 1e4f /* in SI units; no sensor reads this much */
 
@@ -72,6 +73,21 @@ typedef struct {
     uint64_t run_start;
 } Progress;
 
+/* A step that waits for the prediction of the window that will judge it. */
+typedef struct {
+    double time;
+    uint64_t window;
+    float regularity;
+} Step;
+
+typedef struct {
+    int is_in_run;
+    uint64_t first_window; /* of that run, and its start */
+    double start;
+    uint32_t first, count; /* of the ring of steps */
+    float needed;          /* the regularity, in the window that was decided last */
+} StepGate;
+
 /* What the Python module adds to the settings. */
 typedef struct {
     const Loops *loops; /* NULL for the best */
@@ -92,6 +108,7 @@ struct Fasthar {
     StampRepair clock;
     Grid grid;
     Progress progress;
+    StepGate gate;
     FastharCounts counts;
     Track acc, gyro;
 
@@ -102,6 +119,9 @@ struct Fasthar {
     Pending *pending; /* a ring */
     int pending_size;
     float *history; /* the decoder's */
+    StepCounter *counter;
+    Step *steps;
+    int steps_size;
 
     void *scratch;
 };
@@ -155,5 +175,11 @@ const float *fasthar_score(const FastharModel *model, const Loops *loops, void *
 size_t fasthar_history_size(const FastharModel *model);
 void fasthar_decode(Fasthar *engine, const float *probabilities);
 void fasthar_end_run(Fasthar *engine);
+
+/* step_gate.c. Without probabilities, `release` goes by the last ones. */
+int fasthar_most_steps(const FastharModel *model, int backlog);
+void fasthar_count_steps(Fasthar *engine, const float *window, double start);
+void fasthar_end_steps(Fasthar *engine);
+void fasthar_release_steps(Fasthar *engine, const float *probabilities);
 
 #endif

@@ -56,6 +56,7 @@ struct FastharModel {
     int gravity_free, needs_gyro;
     int classes;
     const char *const *names;
+    const float *step_thresholds; /* for each class; null if the rate is too low for steps */
     Network network;
     Decoding decoding;
 };

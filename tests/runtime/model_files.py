@@ -13,7 +13,7 @@ DECODER = {
     "change": 0.05,
     "power": 0.6,
     "temperature": 1.5,
-    "states": {"a/resting": {"enter": 0, "after": {"a": 0.2}, "evidence": {"b": 0.7}}},
+    "states": {"a/resting": {"enter": 0, "after": {"a": 0.2}, "evidence": {"c": 0.7}}},
 }
 
 
@@ -95,7 +95,7 @@ def compact(
     model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=8)
     about = {
         "format": 2,
-        "classes": ["a", "b", "c"],
+        "classes": ["a", "walking", "c"],
         "pipeline": {"orient": True, "center": True, **pipeline},
         "decision": decision or {"smoothing": 2},
     }

@@ -160,3 +160,21 @@ def test_the_main_activity_of_strangers_recordings(real):
     ]
     assert len(right) == 18
     assert sum(right) >= 16
+
+
+def test_the_confidence_under_which_the_activity_is_unknown(motion, tmp_path):
+    compact = pytest.importorskip("model_files", reason="needs onnx").compact
+
+    def windows(threshold):
+        model = compact(decision={"smoothing": 2, "min_confidence": threshold})
+        (tmp_path / "m.onnx").write_bytes(model.SerializeToString())
+        found = fasthar.classify(recording(*motion), tmp_path / "m.onnx").windows
+        stream = fasthar.Stream(tmp_path / "m.onnx")
+        assert_same(stream.push(*motion) + stream.flush(), found)
+        return found
+
+    free = windows(0)
+    threshold = sorted(one.confidence for one in free)[len(free) // 2]
+    expected = [one.activity if one.confidence >= threshold else "unknown" for one in free]
+    assert 0 < expected.count("unknown") < len(free)
+    assert [one.activity for one in windows(threshold)] == expected

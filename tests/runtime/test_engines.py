@@ -34,8 +34,10 @@ def both(kind):
     return Model(content), reference(content)
 
 
-def assert_alike(ours, theirs):
+def assert_alike(compiled, plain):
+    ours, theirs = compiled.take(), plain.take()
     assert_allclose(ours.start, theirs.start, atol=1e-6, rtol=0)
+    assert_allclose(compiled.steps, plain.steps, atol=1e-3, rtol=0)
     assert_array_equal(ours.follows_gap, theirs.follows_gap)
     assert_allclose(ours.probabilities, theirs.probabilities, atol=2e-3)
     assert_allclose(ours.confidence, theirs.confidence, atol=2e-3)
@@ -52,6 +54,7 @@ def sensor(rng, rate, gravity, seconds=24):
     place = rng.integers(0, 2 * len(steps))
     steps[place : place + 25] = rng.uniform(0.1, 0.4)
     values = rng.exponential([4, 2, 1], (len(steps), 3)) - [4, 2, 1] + [0, 0, 9.8 * gravity]
+    values[:, 2] += 8 * np.sin(12 * np.cumsum(steps))  # so that there are steps
     return np.cumsum(steps) + rng.uniform(-1, 1), values.astype(np.float32)
 
 
@@ -71,7 +74,7 @@ def test_a_recording_cut_anywhere(seed, kind, gyro_rate, pieces, gravity):
         compiled.add({n: (t[rows[n]], v[rows[n]]) for n, (t, v) in samples.items()})
     plain.add(samples)
     compiled.close(), plain.close()
-    assert_alike(compiled.take(), plain.take())
+    assert_alike(compiled, plain)
     assert compiled.counts[4:10] == pytest.approx(plain.counts[4:10])
     assert compiled.longest == pytest.approx(plain.longest)
 
@@ -125,9 +128,9 @@ def test_live_pushes_with_faults(seed, kind, faults, pieces, data):
             stamps = (np.nan_to_num(stamps).clip(-4e9, 4e9) * 1e9).astype(np.int64) + 10**18
         for engine in engines if len(stamps) else []:
             engine.push(stamps, *sensors)
-        assert_alike(compiled.take(), plain.take())
+        assert_alike(compiled, plain)
     compiled.close(), plain.close()
-    assert_alike(compiled.take(), plain.take())
+    assert_alike(compiled, plain)
     ours, theirs = (engine.counts._replace(late_gyro=0, last_gyro=0) for engine in engines)
     assert ours == pytest.approx(theirs, rel=1e-4)
 
@@ -144,7 +147,10 @@ def test_threads_give_the_same_result(int8, threads):
     ]
     alone = classify_chunks(chunks, model)
     assert len(alone.windows) > 2500
-    assert classify_chunks(chunks, model, threads) == alone
+    assert len(alone.steps) > 2000
+    shared = classify_chunks(chunks, model, threads)
+    assert shared == alone
+    assert_array_equal(shared.steps, alone.steps)
 
 
 def test_an_error_in_the_network_reaches_the_caller_and_the_engine_goes_on(motion, monkeypatch):

@@ -1,7 +1,10 @@
+import copy
+import pickle
 import subprocess
 import sys
 import threading
 import tracemalloc
+from itertools import pairwise
 
 import numpy as np
 import onnx
@@ -219,6 +222,8 @@ assert "numpy.ma" not in sys.modules  # slow to import
         (lambda t, a, g: (t, a * np.nan, g), "hold NaN"),
         (lambda t, a, g: (t, a / 9.8, g), "must be in m/s²"),
         (lambda t, a, g: (t, a * 102, g), "must be in m/s²"),
+        (lambda t, a, g: (t, a * 16384 / 9.8, g), "as raw counts do.*must be in m/s²"),
+        (lambda t, a, g: (t * 1e3, a, g), "float stamps must be in seconds"),
         (lambda t, a, g: (t, a, np.degrees(g)), "must be in rad/s"),
     ],
 )
@@ -226,3 +231,135 @@ def test_a_wrong_clock_or_unit_is_reported_once(spoil, cause):
     with pytest.warns(UserWarning, match=cause) as caught:
         fed(Stream(), *spoil(*simulate.motion([("running", 30)])))
     assert len(caught) == 1
+
+
+def test_one_sample_as_plain_numbers_and_an_empty_push(motion):
+    time, acc, gyro = (array[1000:2000] for array in motion)
+    stream = Stream()
+    found = stream.push([], []) + stream.push([], [], []) + stream.push(np.empty(0), None, [])
+    found += stream.push(0, acc[0].tolist(), tuple(gyro[0]))  # 0 suits seconds and nanoseconds
+    for stamp, a, g in zip(time[1:] - time[0], acc[1:], gyro[1:], strict=True):
+        found += stream.push(float(stamp), a.tolist(), g)
+    assert_same(found + stream.flush(), fed(Stream(), time, acc, gyro))
+
+
+@pytest.mark.parametrize(
+    ("push", "cause"),
+    [
+        ((0.02, [0, 9.8]), "acc must have shape"),
+        (([0.02, 0.04], [0, 0, 9.8]), "acc must have shape"),
+        (([0.02], []), r"time must have shape \(0,\)"),
+        (("now", [0, 0, 9.8]), "time must hold real numbers"),
+        ((0.02, None), "needs acc, gyro or both"),
+    ],
+)
+def test_a_push_of_the_wrong_shape_is_refused(push, cause):
+    with pytest.raises(FastharError, match=cause):
+        Stream().push(*push)
+
+
+@pytest.mark.parametrize("models", [None, ["default", "default"]])
+@pytest.mark.parametrize(
+    "twin", [copy.copy, copy.deepcopy, lambda s: pickle.loads(pickle.dumps(s))]
+)
+def test_a_stream_is_copied_and_pickled_in_mid_run(motion, twin, models):
+    time, acc, gyro = motion
+    stream = Stream(models)
+    stream.push(time[:4321], None, gyro[:4321])
+    stream.push(time[:2222], acc[:2222])
+    other, results = twin(stream), []
+    for one in (stream, other):
+        found = one.push(time[4321:], None, gyro[4321:]) + one.push(time[2222:], acc[2222:])
+        results.append((found + one.flush(), one.step_count))
+    assert results[0] == results[1]
+    assert_same(results[0][0], fed(Stream(), *motion)[-len(results[0][0]) :])
+
+
+def by_turns(stream, sensors, seconds, first=None):
+    """Batches of the accelerometer, each followed by the gyroscope's."""
+    found = []
+    for bounds in pairwise([-1, *np.arange(first or seconds, 200, seconds)]):
+        (time, acc), (gyro_time, gyro) = (
+            (one.time[rows], one.values[rows])
+            for one in sensors
+            for rows in [slice(*one.time.searchsorted(bounds))]
+        )
+        found += stream.push(time, acc) + stream.push(gyro_time, None, gyro)
+    return found + stream.flush()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("seconds", "first"), [(3, 3), (3.9, 3.9), (20, 1)])
+def test_long_batches_by_turns_keep_the_gyroscope(motion, seconds, first):
+    whole = recording(*motion)
+    found = by_turns(Stream(), (whole.acc, whole.gyro), seconds, first)
+    assert_same(found, fasthar.classify(whole).windows)
+
+
+def test_long_batches_of_a_real_export_keep_the_gyroscope(real):
+    whole = fasthar.read(real("exports") / "sensor-logger/i-cycling")
+    assert_same(by_turns(Stream(), (whole.acc, whole.gyro), 3), fasthar.classify(whole).windows)
+
+
+def test_a_first_batch_too_long_to_wait_for_the_gyroscope_is_reported_once(motion):
+    whole = recording(*motion)
+    with pytest.warns(
+        UserWarning, match="without the gyroscope.*push the gyroscope first"
+    ) as caught:
+        found = by_turns(Stream(), (whole.acc, whole.gyro), 10)
+    assert len(caught) == 1
+    assert [p.activity for p in found[20:]] == [p.activity for p in fed(Stream(), *motion)[20:]]
+
+
+@pytest.mark.parametrize(
+    ("offset", "side"), [(1.7e9, "ahead"), (30, "ahead"), (-500, "behind"), (1e13, "behind")]
+)
+def test_a_gyroscope_on_another_clock_is_reported_once(motion, offset, side):
+    (time, acc, gyro), stream = motion, Stream()
+    with pytest.warns(UserWarning, match=f"without the gyroscope.*{side}.*one clock") as caught:  # noqa: PT031
+        for rows in np.arange(2000).reshape(-1, 20):
+            stream.push(time[rows], acc[rows])
+            stream.push(time[rows] + offset, None, gyro[rows])
+    assert len(caught) == 1
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("size", [1, 6000])
+@pytest.mark.parametrize(
+    "clock", [lambda t: t + 1.7e9, lambda t: t + 5e5, lambda t: (t * 1e9).astype(int) + 17 * 10**17]
+)
+def test_a_first_stamp_of_zero_is_not_a_gap_of_decades(motion, clock, size):
+    time = clock(motion[0][:1500])
+    time[0] = 0
+    found = fed(Stream(), time, motion[1][:1500], motion[2][:1500], size)
+    assert [p.start for p in found] == pytest.approx(range(12), abs=0.02)
+
+
+@pytest.mark.parametrize("size", [5, 6000])
+@pytest.mark.parametrize("rate", [5, 2])
+def test_a_drop_in_rate_in_mid_stream_is_reported_once(motion, rate, size):
+    time, acc, _ = simulate.motion(jitter=0)
+    rows = np.r_[:2000, 2000 : 6000 : 100 // rate]
+    with pytest.warns(UserWarning, match=f"at {rate} Hz, which is too slow") as caught:
+        assert fed(Stream(), time[rows], acc[rows], size=size)
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize(("back", "restarts"), [(0.98, False), (1.02, True)])
+def test_a_step_back_of_over_one_second_is_a_new_clock_and_a_shorter_one_is_late(back, restarts):
+    time, acc, _ = simulate.motion([("walking", 20.2)], jitter=0)
+    time[1000:] -= back + 0.01
+    starts = [p.start for p in fed(Stream(), time, acc)]
+    assert starts == pytest.approx([*range(7), *np.arange(7) + 9.991] if restarts else range(16))
+
+
+def test_the_steps_of_a_stream_are_those_of_classify(motion):
+    stream, steps = Stream(), []
+    for rows in np.arange(6000).reshape(-1, 30):
+        stream.push(*(array[rows] for array in motion))
+        steps += stream.steps.tolist()
+    stream.flush()
+    assert [*steps, *stream.steps] == pytest.approx(fasthar.classify(recording(*motion)).steps)
+    assert stream.step_count == pytest.approx(25 * 1.9 + 19 * 2.8, abs=3)
+    stream.reset()
+    assert (stream.step_count, len(stream.steps)) == (0, 0)

@@ -17,5 +17,6 @@ class Counts(NamedTuple):
     slow: int = 0
     without_gyro: int = 0
     slow_rate: float = 0.0
+    steps: int = 0
     last: float = 0.0
     last_gyro: float = 0.0

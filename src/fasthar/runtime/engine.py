@@ -5,7 +5,7 @@ samples -> order and gaps -> resample -> orient, centre -> network -> decoding -
 
 from typing import Protocol
 
-from ..arrays import Array, Floats
+from ..arrays import Array, Floats, Seconds
 from ..recording import Samples
 from .counts import Counts
 from .predictions import Prediction, Predictions
@@ -27,6 +27,10 @@ class Engine(Protocol):
 
     def predictions(self) -> list[Prediction]:
         """As `take`, in objects."""
+
+    @property
+    def steps(self) -> Seconds:
+        """The times of the steps that came with the predictions that were taken last."""
 
     def lacking(self, sensor: str) -> int:
         """The windows that a sensor did not cover."""

@@ -3,7 +3,9 @@
 from collections import defaultdict, deque
 from collections.abc import Sequence
 
-from ..arrays import Array, Floats
+import numpy as np
+
+from ..arrays import Array, Floats, Seconds
 from ..errors import FastharError
 from .counts import Counts
 from .model import Model
@@ -43,6 +45,8 @@ class Ensemble:
         self._engines = [model.new_engine(patience) for model in models]
         self._queues = [deque[Prediction]() for _ in models]
         self._decided: list[Prediction] = []
+        self.steps: Seconds = np.empty(0)  # by the first model
+        self._new_steps = self.steps
 
     def push(self, time: Array, acc: Floats | None, gyro: Floats | None) -> None:
         for engine in self._engines:
@@ -56,6 +60,7 @@ class Ensemble:
 
     def predictions(self) -> list[Prediction]:
         decided, self._decided = self._decided, []
+        self.steps, self._new_steps = self._new_steps, np.empty(0)
         return decided
 
     @property
@@ -70,6 +75,7 @@ class Ensemble:
         queues, decided = self._queues, self._decided
         for engine, queue in zip(self._engines, queues, strict=True):
             queue.extend(engine.predictions())
+        self._new_steps = np.append(self._new_steps, self._engines[0].steps)
         while all(queues) or max(map(len, queues)) > wait:
             start = min(queue[0].start for queue in queues if queue) + 1e-6
             decided.append(vote([q.popleft() for q in queues if q and q[0].start < start]))

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Array, Floats
+from ..arrays import Array, Floats, Seconds
 from ..pipeline import Windower, Windows
 from ..pipeline.stamp_repair import StampRepair
 from ..recording import Samples
 from .counts import Counts
 from .predictions import Prediction, Predictions
+from .steps import StepGate, counts_steps
 
 if TYPE_CHECKING:
     from .model import Model
@@ -30,6 +31,9 @@ class ReferenceEngine:
         self._follows_gap: list[bool] = []
         self._decided = [np.empty((0, len(about.classes)))]
         self._is_in_run = False
+        self._gate = StepGate(about) if counts_steps(about) else None
+        self.steps: Seconds = np.empty(0)
+        self._step_count = 0
 
     def push(self, time: Array, acc: Floats | None, gyro: Floats | None) -> None:
         for samples in self._stamps.push(time, acc, gyro):
@@ -53,6 +57,8 @@ class ReferenceEngine:
                 for i in range(0, len(values), BATCH):
                     probabilities = self._model.run(inputs(values[i : i + BATCH]))
                     self._decided.append(self._decoder.push(probabilities))
+            if self._gate:
+                self._gate.end_run() if windows is None else self._gate.see(windows)
             self._is_in_run = windows is not None
 
     def take(self) -> Predictions:
@@ -63,9 +69,13 @@ class ReferenceEngine:
             np.array(self._follows_gap[:count], bool),
         )
         del self._starts[:count], self._follows_gap[:count], self._decided[1:]
+        if self._gate:
+            self.steps = self._gate.kept(shares)
+            self._step_count += len(self.steps)
         return Predictions.decide(about, start, about.pipeline.seconds, shares, follows_gap)
 
     def predictions(self) -> list[Prediction]:
+        self.steps = self.steps[:0]
         return self.take().to_list() if self._decided[1:] else []
 
     def lacking(self, sensor: str) -> int:
@@ -92,6 +102,7 @@ class ReferenceEngine:
             slow=windower.tally["slow"],
             without_gyro=windower.tally["gyro"],
             slow_rate=windower.gridder.slow_rate,
+            steps=self._step_count,
             last=stamps.last,
             last_gyro=stamps.last_gyro,
         )

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..arrays import Array, Floats
+from ..arrays import Array, Floats, Seconds
 from ..errors import FastharError
 from ..kernels import _checks as check
 from ..recording import with_article
@@ -98,6 +98,16 @@ class Stream:
     def __copy__(self) -> Self:
         return deepcopy(self)
 
+    @property
+    def steps(self) -> Seconds:
+        """The times of the steps that the last push or flush added."""
+        return self._engine.steps
+
+    @property
+    def step_count(self) -> int:
+        """All steps since the last reset."""
+        return self._engine.counts.steps
+
     def reset(self) -> None:
         """Forget every sample. The next one is at time zero."""
         models, patience = self._models, self._patience
@@ -125,7 +135,7 @@ class Stream:
         if not _is_ready(time, acc, gyro):
             time, acc, gyro = _checked(time, acc, gyro)
             if not len(time):
-                return []
+                return self._engine.predictions()
         if acc is None or self._gyro_came_last or self._held or self._awaits_gyro:
             self._push_apart(time, acc, gyro)
         else:

@@ -1,4 +1,4 @@
-from ...arrays import Array, Floats
+from ...arrays import Array, Floats, Seconds
 from ...recording import Samples
 from ..counts import Counts
 from ..predictions import Prediction, Predictions
@@ -28,5 +28,7 @@ class Engine:
     def counts(self) -> Counts: ...
     @property
     def irregular(self) -> int: ...
+    @property
+    def steps(self) -> Seconds: ...
     @property
     def longest(self) -> float: ...

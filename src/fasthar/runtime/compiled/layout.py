@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ..metadata import Metadata
+from ..steps import counts_steps, step_thresholds
 
 GROUP = 16
 ALIGNMENT = 64  # bytes; a vector that straddles two cache lines takes two loads
@@ -84,6 +85,7 @@ class Layout(NamedTuple):
     gravity_free: bool
     needs_gyro: bool
     names: tuple[str, ...]
+    step_thresholds: Array | None
     network: Network
     decoding: Decoding
 
@@ -131,6 +133,7 @@ def lay_out(about: Metadata, network: Network) -> Layout:
         pipeline.gravity_free,
         "gyro" not in pipeline.optional,
         about.classes,
+        step_thresholds(about.classes) if counts_steps(about) else None,
         network,
         _decoding(about),
     )
