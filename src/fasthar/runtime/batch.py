@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,9 @@ from ..errors import FastharError
 from ..kernels import _checks as check
 from ..pipeline import Pipeline
 from ..recording import SENSORS, Recording, between_breaks, with_article
+from .intensity import IntensityMeter
 from .model import Model, ModelName, load
+from .predictions import Collector
 from .timeline import Timeline, timeline_of
 
 if TYPE_CHECKING:
@@ -21,7 +24,12 @@ if TYPE_CHECKING:
 
 
 def classify(
-    recording: Any, model: ModelName = None, *, threads: int = 1, **options: Any
+    recording: Any,
+    model: ModelName = None,
+    *,
+    threads: int = 1,
+    calibrate: bool = False,
+    **options: Any,
 ) -> Timeline:
     """Find the activities in a recording.
 
@@ -30,17 +38,21 @@ def classify(
             chunks, so its length does not matter.
         model: The name of a shipped model, or the path of a model file.
         threads: How many share the work on a long recording. The result is the same.
+        calibrate: Whether to correct the accelerometer's offsets and scales first, from its still
+            stretches. A note says what that changed.
         options: Those of `read`, such as ``acc_unit="g"``.
 
     Raises:
         FastharError: The recording cannot be read, or holds no window that the model can use.
     """
     loaded, threads = load(model), check.count(threads, "threads")
-    if isinstance(recording, Recording) and not options:
+    if isinstance(recording, Recording) and not (options or calibrate):
         return classify_chunks([recording], loaded, threads)
     from ..readers import Options
 
-    return classify_source(recording, loaded, Options(**options), threads=threads)
+    return classify_source(
+        recording, loaded, Options(**options), threads=threads, calibrate=calibrate
+    )
 
 
 def classify_source(
@@ -49,8 +61,9 @@ def classify_source(
     options: "Options",
     progress: Callable[[float], None] | None = None,
     threads: int = 1,
+    calibrate: bool = False,
 ) -> Timeline:
-    from ..readers import Options, read_chunks
+    from ..readers import Options
 
     if model.metadata.minutes and isinstance(source, str | os.PathLike):
         from ..readers.feature_file import read_features
@@ -59,7 +72,28 @@ def classify_source(
         if options != Options():
             raise FastharError("the options for reading do not apply to a file of features")
         return classify_minutes(read_features(source), model)
-    return classify_chunks(read_chunks(source, options, progress), model, threads)
+    return classify_chunks(chunks_of(source, options, progress, calibrate), model, threads)
+
+
+def chunks_of(
+    source: Any, options: "Options", progress: Callable[[float], None] | None, calibrate: bool
+) -> Iterable[Recording]:
+    from ..readers import read_chunks
+
+    read = partial(read_chunks, source, options, progress)
+    if not calibrate:
+        return read()
+    from .calibration import calibrated
+
+    if hasattr(source, "read") or (
+        isinstance(source, str | os.PathLike) and not _is_stored(source)
+    ):
+        return calibrated(list(read()).copy)  # it can be read only once
+    return calibrated(read)
+
+
+def _is_stored(path: str | os.PathLike[str]) -> bool:
+    return path != "-" and (os.path.isfile(path) or os.path.isdir(path))
 
 
 def _read_ahead(chunks: Iterable[Recording], pool: "Executor") -> Iterator[Recording]:
@@ -84,6 +118,7 @@ def _classify(chunks: Iterable[Recording], model: Model, engine: "Engine") -> Ti
     present: set[str] = set()
     pauses: list[tuple[float, float]] = []
     pipeline, rate = model.metadata.pipeline, 0.0
+    collector, meter = Collector(), None
     for chunk in chunks:
         if not (chunk.has_gravity or pipeline.gravity_free or "acc" not in pipeline.sensors):
             raise FastharError(
@@ -95,18 +130,24 @@ def _classify(chunks: Iterable[Recording], model: Model, engine: "Engine") -> Ti
             if i:
                 engine.close()
             engine.add(samples)
+        collector.add(engine.take(), engine.steps)
+        meter = meter or IntensityMeter(chunk)
+        meter.add(chunk)
         if engine.counts.windows == engine.counts.slow:
             rate = max(rate, chunk.acc.rate)
     engine.close()
-    windows = engine.take()
-    if not len(windows):
+    collector.add(engine.take(), engine.steps)
+    if not collector.count:
         raise FastharError(f"{chunk.source}: {_why_no_window(engine, pipeline, present, rate)}")
+    windows, steps = collector.result()
     return timeline_of(
         windows,
         model.metadata,
         notes=(*chunk.notes, *_notes(engine, pipeline, present, chunk.has_gravity)),
         source=chunk.source,
         started=chunk.started,
+        steps=steps,
+        _intensity=meter and meter.result(),
         _pauses=tuple(pauses),
     )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -21,6 +22,7 @@ class Prediction:
             that do, joined by semicolons.
         confidence: The probability of the likeliest class, or the mean of those that hold.
         probabilities: That of every class, in the order of the timeline's or stream's `classes`.
+        steps: Those in a bout; None for a window.
     """
 
     start: float
@@ -28,6 +30,12 @@ class Prediction:
     activity: str
     confidence: float
     probabilities: tuple[float, ...] = field(default=(), repr=False)
+    steps: int | None = field(default=None, repr=False, compare=False, kw_only=True)
+
+    @property
+    def cadence(self) -> float | None:
+        """A bout's steps a minute."""
+        return None if self.steps is None else 60 * self.steps / (self.end - self.start)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +92,7 @@ class Predictions:
             sets, activity = np.unique(held, axis=0, return_inverse=True)
             names = tuple(JOINER.join(np.compress(one, about.classes)) or UNKNOWN for one in sets)
             mean = (shares * held).sum(axis=1) / np.maximum(held.sum(axis=1), 1)
-            confidence = np.where(held.any(axis=1), mean, confidence)
+            confidence = np.where(held.any(axis=1), mean, confidence).astype(np.float32)
         else:
             names = (*about.classes, UNKNOWN)
             is_sure = confidence >= np.float32(about.decision.min_confidence)
@@ -92,6 +100,7 @@ class Predictions:
         codes = activity.ravel().astype(np.int32)
         return cls(names, start, seconds, codes, confidence, shares, follows_gap)
 
+    @cached_property
     def bouts(self) -> "Predictions":
         """Runs of one activity. A gap ends one; otherwise they meet in mid-overlap."""
         if not len(self):
@@ -102,12 +111,43 @@ class Predictions:
         start, end = self.start[first], self.end[first + sizes - 1]
         overlap = np.flatnonzero(end[:-1] > start[1:])
         start[overlap + 1] = end[overlap] = (end[overlap] + start[overlap + 1]) / 2
+        # By column, since summing in float64 makes a copy.
+        sums = [np.add.reduceat(column, first, dtype=float) for column in self.probabilities.T]
         return replace(
             self,
             start=start,
             extent=end,
             activity=self.activity[first],
             confidence=np.add.reduceat(self.confidence, first, dtype=float) / sizes,
-            probabilities=np.add.reduceat(self.probabilities, first, dtype=float) / sizes[:, None],
+            probabilities=(np.reshape(sums, (-1, len(first))) / sizes).T,
             follows_gap=self.follows_gap[first],
         )
+
+
+class Collector:
+    """Joins an engine's predictions as they come. A bytearray grows in place, where a list of
+    arrays would be held twice over at the end."""
+
+    FIELDS = ("start", "activity", "confidence", "probabilities", "follows_gap")
+
+    def __init__(self) -> None:
+        self._bytes = {name: bytearray() for name in (*self.FIELDS, "steps")}
+        self._codes: dict[str, int] = {}
+        self.count = 0
+
+    def add(self, part: Predictions, steps: Seconds) -> None:
+        codes = [self._codes.setdefault(name, len(self._codes)) for name in part.names]
+        self._last = part = replace(part, activity=np.array(codes, np.int32)[part.activity])
+        for name in self.FIELDS:
+            self._bytes[name] += getattr(part, name).tobytes()
+        self._bytes["steps"] += steps.tobytes()
+        self.count += len(part)
+
+    def result(self) -> tuple[Predictions, Seconds]:
+        """All windows, and all steps."""
+        arrays = {}
+        for name in self.FIELDS:
+            like = getattr(self._last, name)
+            arrays[name] = np.frombuffer(self._bytes[name], like.dtype).reshape(-1, *like.shape[1:])
+        joined = replace(self._last, names=tuple(self._codes), **arrays)
+        return joined, np.frombuffer(self._bytes["steps"])

@@ -4,31 +4,87 @@ import csv
 import io
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, repeat
-from typing import Any
+from itertools import chain
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..text import clock, printable, table
+import numpy as np
+
+from ..arrays import Array
+from ..text import printable
+from . import text_tables
 from .predictions import Prediction
-from .timeline import Timeline, as_arrays
+from .timeline import TIMES, Timeline, columns_of, periods, wall_clock, with_fields
+from .wall_clock import WallClock
 
-BLOCK = 4096  # rows
+if TYPE_CHECKING:
+    import polars
+
+BLOCK = 4096  # rows that are Python objects at a time
 COLUMNS = ("start", "end", "activity", "confidence")
+DECIMALS = {"confidence": 4, "cadence": 1}  # and 3 for other numbers
 ENDINGS = {"table": ".txt", "csv": ".csv", "json": ".json", "parquet": ".parquet"}
+
+
+class Form(NamedTuple):
+    """What a result holds, as the flags of `fasthar classify` say."""
+
+    format: str = "table"
+    windows: bool = False
+    clock: bool = False
+    steps: bool = False
+    summary: str | None = None  # a period
+    timezone: str | None = None
+
+
+class Sheet(NamedTuple):
+    columns: dict[str, Array]
+    clock: WallClock
+
+    def rows(self) -> Iterator[tuple[Any, ...]]:
+        """Rounded, with ISO 8601 times, and None for what is not known."""
+        for i in range(0, len(self.columns["start"]), BLOCK):
+            cells = [self._cells(name, one[i : i + BLOCK]) for name, one in self.columns.items()]
+            yield from zip(*cells, strict=True)
+
+    def _cells(self, name: str, column: Array) -> list[Any]:
+        if name in TIMES:
+            times = map(self.clock.local, column.tolist())
+            return [time and time.isoformat(timespec="milliseconds") for time in times]
+        if column.dtype.kind != "f":
+            return column.tolist()
+        decimals = DECIMALS.get(name, 3)
+        return [round(value, decimals) if value == value else None for value in column.tolist()]
+
+
+def sheet(timeline: Timeline, form: Form) -> Sheet:
+    """A summary always has the columns of times, so that those of a study are alike."""
+    clock = wall_clock(timeline, form.timezone)
+    if not form.summary:
+        return Sheet(
+            columns_of(timeline, form.windows, form.steps, clock if form.clock else None), clock
+        )
+    edges, figures = periods(timeline, form.summary, clock)
+    times = edges if clock.is_whole else edges * np.nan
+    limits = {
+        "start": edges[:-1],
+        "end": edges[1:],
+        "start_time": times[:-1],
+        "end_time": times[1:],
+    }
+    return Sheet(limits | figures, clock)
+
+
+def clock_notes(timeline: Timeline, form: Form) -> list[str]:
+    """Why the wall clock that `form` asks for is not there."""
+    if not (form.clock or form.summary) or wall_clock(timeline).is_whole:
+        return []
+    cause = "its clock restarts" if timeline.started else "the file does not tell the time of day"
+    return [f"{cause}, so {'periods count from the start' if form.summary else 'times are blank'}"]
 
 
 def row(prediction: Prediction) -> tuple[float, float, str, float]:
     start, end = round(prediction.start, 3), round(prediction.end, 3)
     return start, end, prediction.activity, round(prediction.confidence, 4)
-
-
-def _rows(timeline: Timeline, windows: bool) -> Iterator[tuple[float, float, str, float]]:
-    """As `row`, a block at a time."""
-    found = as_arrays(timeline, windows)
-    columns = found.start, found.end, found.labels, found.confidence
-    for i in range(0, len(found), BLOCK):
-        start, end, names, sure = (column[i : i + BLOCK].tolist() for column in columns)
-        start, end = (map(round, times, repeat(3)) for times in (start, end))
-        yield from zip(start, end, names, map(round, sure, repeat(4)), strict=True)
 
 
 def _inert(cell: Any) -> Any:
@@ -41,55 +97,73 @@ def _inert(cell: Any) -> Any:
 
 def to_csv(header: Sequence[str], lines: Iterable[Sequence[Any]]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        map(_inert, line) for line in chain([header], lines)
-    )
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows(map(_inert, line) for line in chain([header], lines))
     return text.getvalue()
 
 
-def _as_dict(timeline: Timeline, windows: bool) -> dict[str, Any]:
-    document: dict[str, Any] = {
+def _json_list(found: Sheet) -> str:
+    """As `json.dumps` indents a list of objects inside another, without making them."""
+    keys = (json.dumps(name).replace("%", "%%") for name in found.columns)
+    template = "    {\n" + ",\n".join(f"      {key}: %s" for key in keys) + "\n    }"
+    items = ",\n".join(template % tuple(map(json.dumps, cells)) for cells in found.rows())
+    return f"[\n{items}\n  ]" if items else "[]"
+
+
+def _as_json(timeline: Timeline, form: Form) -> str:
+    head = {
         "source": timeline.source,
         "started": timeline.started and timeline.started.isoformat(),
         "totals": {name: round(seconds, 3) for name, seconds in timeline.totals.items()},
         "notes": list(timeline.notes),
+        "steps": len(timeline.steps),
     }
-    for key in ("bouts", "windows") if windows else ("bouts",):
-        document[key] = [
-            dict(zip(COLUMNS, r, strict=True)) for r in _rows(timeline, key != "bouts")
-        ]
-    return document
-
-
-def _as_table(timeline: Timeline, windows: bool) -> str:
-    lines = [
-        (clock(a), clock(b), name, f"{sure:.2f}") for a, b, name, sure in _rows(timeline, windows)
-    ]
-    bouts = as_arrays(timeline, windows=False)
-    whole = (bouts.end - bouts.start).sum()
-    shares = [
-        (name, clock(spent), f"{spent / whole:.0%}") for name, spent in timeline.totals.items()
-    ]
-    listed = table([">start", ">end", "activity", ">confidence"], lines)
-    return f"{listed}\n{table(['activity', '>time', '>share'], shares)}"
-
-
-def as_text(timelines: Sequence[Timeline], format: str, windows: bool, several: bool) -> str:
-    """With `several`, each part says which recording it is from."""
-    if format == "json":
-        documents = [_as_dict(timeline, windows) for timeline in timelines]
-        return json.dumps(documents if several else documents[0], indent=2) + "\n"
-    if format == "csv":
-        lines = ((one.source,) * several + r for one in timelines for r in _rows(one, windows))
-        return to_csv(("file",) * several + COLUMNS, lines)
-    return "\n".join(
-        f"{printable(t.source)}\n" * several + _as_table(t, windows) for t in timelines
+    lists = {"periods": form} if form.summary else {"bouts": form._replace(windows=False)}
+    lists |= {"windows": form} if form.windows else {}
+    rest = "".join(
+        f',\n  "{key}": {_json_list(sheet(timeline, one))}' for key, one in lists.items()
     )
+    return json.dumps(head, indent=2).removesuffix("\n}") + rest + "\n}"
 
 
-def as_file(timeline: Timeline, format: str, windows: bool) -> bytes:
-    if format != "parquet":
-        return as_text([timeline], format, windows, several=False).encode(errors="replace")
+def as_text(timelines: Sequence[Timeline], form: Form, several: bool, brief: bool = False) -> str:
+    """With `several`, each part says which recording it is from. With `brief`, the table of a long
+    recording lists periods in place of bouts."""
+    if form.format == "json":
+        documents = ",\n".join(_as_json(timeline, form) for timeline in timelines)
+        return ("[\n  " + documents.replace("\n", "\n  ") + "\n]" if several else documents) + "\n"
+    if form.format == "csv":
+        sheets = [sheet(timeline, form) for timeline in timelines]
+        names = [(timeline.source,) * several for timeline in timelines]
+        lines = (
+            name + cells for name, one in zip(names, sheets, strict=True) for cells in one.rows()
+        )
+        return to_csv(["file"] * several + list(sheets[0].columns), lines)
+    parts = []
+    for timeline in timelines:
+        period = form.summary or (
+            text_tables.period_for(timeline) if brief and not form.windows else None
+        )
+        found = sheet(timeline, form._replace(summary=period))
+        listed = (text_tables.periods if period else text_tables.predictions)(*found)
+        parts.append(
+            f"{printable(timeline.source)}\n" * several
+            + f"{listed}\n{text_tables.totals(timeline)}"
+        )
+    return "\n".join(parts)
+
+
+def as_frame(timeline: Timeline, form: Form) -> "polars.DataFrame":
+    if form.summary:
+        return timeline.summary(form.summary, timezone=form.timezone)
+    if form.timezone:
+        timeline = with_fields(timeline, started=wall_clock(timeline, form.timezone).started)
+    return timeline.to_polars(windows=form.windows, steps=form.steps)
+
+
+def as_file(timeline: Timeline, form: Form) -> bytes:
+    if form.format != "parquet":
+        return as_text([timeline], form, several=False).encode(errors="replace")
     content = io.BytesIO()
-    timeline.to_polars(windows=windows).write_parquet(content)
+    as_frame(timeline, form).write_parquet(content)
     return content.getvalue()

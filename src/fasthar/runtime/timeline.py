@@ -2,28 +2,34 @@
 
 from collections import Counter
 from copy import copy
-from dataclasses import dataclass
-from datetime import UTC, datetime
+from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from ..arrays import Array, Seconds
 from ..errors import require
+from .intensity import EPOCH, Intensity
 from .metadata import Metadata
 from .predictions import JOINER, Prediction, Predictions
+from .summary import Periods, summarise
+from .wall_clock import WallClock, Zone, period_seconds
 
 if TYPE_CHECKING:
     import pandas
     import polars
 
+TIMES = ("start_time", "end_time")
+
 
 class _ListOnUse:
     """A field that is given a list or arrays, and gives a list."""
 
-    def __get__(self, timeline: "Timeline | None", owner: type) -> list[Prediction]:
+    def __get__(self, timeline: "Timeline | None", owner: type) -> Any:
         if timeline is None:
-            raise AttributeError("windows")  # which tells `dataclass` that there is no default
+            return self
         held = vars(timeline)
         if isinstance(held["windows"], Predictions):
             held["windows"] = held["windows"].to_list()
@@ -38,7 +44,7 @@ class Timeline:
     """The result of classifying a recording.
 
     It is held as arrays. The lists `windows` and `bouts` are made on first use, and take ten times
-    the memory; `totals` and the frames do not need them.
+    the memory; `totals`, `summary` and the frames do not need them.
 
     Attributes:
         windows: One prediction for each window, in order. Neighbours overlap.
@@ -47,9 +53,10 @@ class Timeline:
         source: The name of the file.
         started: The wall-clock time of time zero, where the source says; with a zone if it does.
         multi_label: Whether several classes can hold at once.
+        steps: (n,) float64: the time of each step, on the clock of `start` and `end`.
     """
 
-    windows: _ListOnUse = _ListOnUse()
+    windows: list[Prediction]
     classes: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     source: str = "recording"
@@ -57,6 +64,11 @@ class Timeline:
     multi_label: bool = False
     _run_starts: frozenset[int] = frozenset()  # the windows that follow a gap or a break
     _pauses: tuple[tuple[float, float], ...] = ()  # each break, and the seconds that it hides
+    steps: Seconds = field(default_factory=lambda: np.empty(0), compare=False, kw_only=True)
+    _intensity: Intensity | None = field(default=None, compare=False, kw_only=True)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"steps": np.empty(0)} | state)  # which older pickles lack
 
     def __repr__(self) -> str:
         totals = ", ".join(f"{name} {seconds:.1f} s" for name, seconds in self.totals.items())
@@ -64,9 +76,13 @@ class Timeline:
 
     @cached_property
     def bouts(self) -> list[Prediction]:
-        """Runs of one activity, with their mean confidence. A gap always ends a bout; otherwise
-        neighbours meet in the middle of their windows' overlap."""
-        return as_arrays(self, windows=False).to_list()
+        """Runs of one activity, with their mean confidence, steps and cadence. A gap always ends a
+        bout; otherwise neighbours meet in the middle of their windows' overlap."""
+        rows = as_arrays(self, windows=False)
+        bouts = rows.to_list()
+        for bout, count in zip(bouts, _steps_in(self, rows).tolist(), strict=True):
+            bout.steps = count
+        return bouts
 
     @property
     def totals(self) -> dict[str, float]:
@@ -79,51 +95,83 @@ class Timeline:
                 seconds[label] += spent[code]
         return dict(seconds.most_common())
 
-    def _columns(self, windows: bool) -> dict[str, Any]:
-        rows = as_arrays(self, windows)
-        columns: dict[str, Any] = {
-            "start": rows.start.copy(),
-            "end": rows.end.copy(),
-            "activity": rows.labels.tolist(),
-            "confidence": rows.confidence.astype(float),
-        }
-        if self.started:
-            breaks, hidden = np.reshape(self._pauses, (-1, 2)).T
-            skipped = np.cumsum([0, *hidden])[breaks.searchsorted(columns["start"], "right")]
-            zero = self.started.astimezone(UTC) if self.started.tzinfo else self.started
-            for name in ("start", "end"):
-                since = np.rint((columns[name] + skipped) * 1e6).astype("timedelta64[us]")
-                columns[f"{name}_time"] = np.datetime64(zero.replace(tzinfo=None), "us") + since
-        return columns
+    def summary(self, period: str, *, timezone: Zone = None) -> "polars.DataFrame":
+        """What each period came to: a row for each, from the first sample's to the last one's.
+
+        Its columns are start and end, in wall-clock seconds from the first sample; start_time and
+        end_time, if the file tells the time throughout; ACTIVITY_seconds for each class; steps;
+        enmo_mg, the mean ENMO; not_worn_seconds, which are among the activities' seconds; and
+        not_recorded_seconds, which are the rest of the period.
+
+        Args:
+            period: Such as "1m", "15m", "1h" or "1d". Periods follow the wall clock, so a day may
+                have 23 or 25 hours. Without one they count from the first sample.
+            timezone: Such as "Europe/Berlin" or "+05:30"; by default the file's own.
+        """
+        import polars
+
+        clock = wall_clock(self, timezone)
+        edges, figures = periods(self, period, clock)
+        columns = {"start": edges[:-1], "end": edges[1:]}
+        if not clock.is_whole:
+            return polars.DataFrame(columns | figures, nan_to_null=True)
+        columns |= {f"{name}_time": clock.stamps(seconds) for name, seconds in columns.items()}
+        frame = polars.DataFrame(columns | figures, nan_to_null=True)
+        if not (zone := clock.started and clock.started.tzinfo):
+            return frame
+        # polars knows zones by name, so a mere offset is shown in UTC.
+        times = polars.col(TIMES).dt.replace_time_zone("UTC")
+        return frame.with_columns(times.dt.convert_time_zone(getattr(zone, "key", None) or "UTC"))
+
+    def _columns(self, windows: bool, steps: bool) -> dict[str, Any]:
+        clock = wall_clock(self)
+        found = columns_of(self, windows, steps, clock if self.started else None)
+        times = {name: clock.stamps(found[name]) for name in TIMES if name in found}
+        copies = {name: found[name].astype(float) for name in ("start", "end", "confidence")}
+        return found | times | copies | {"activity": found["activity"].tolist()}
 
     def _zoned_columns(self) -> tuple[str, ...]:
-        return ("start_time", "end_time") if self.started and self.started.tzinfo else ()
+        return TIMES if self.started and self.started.tzinfo else ()
 
-    def to_polars(self, *, windows: bool = False) -> "polars.DataFrame":
+    def to_polars(self, *, windows: bool = False, steps: bool = False) -> "polars.DataFrame":
         """The bouts or the windows: start, end, activity and confidence.
 
         Where the file tells the wall-clock time, start_time and end_time follow: in UTC if it
-        gives a zone, and null after its clock has restarted.
+        gives a zone, and null after its clock has restarted. With `steps`, so do steps and cadence.
         """
         import polars
 
         zoned = polars.col(self._zoned_columns()).dt.replace_time_zone("UTC")
-        return polars.DataFrame(self._columns(windows)).with_columns(zoned)
+        return polars.DataFrame(self._columns(windows, steps)).with_columns(zoned)
 
-    def to_pandas(self, *, windows: bool = False) -> "pandas.DataFrame":
+    def to_pandas(self, *, windows: bool = False, steps: bool = False) -> "pandas.DataFrame":
         """As `to_polars`."""
         require("pandas", "pandas")
         import pandas
 
-        frame = pandas.DataFrame(self._columns(windows))
+        frame = pandas.DataFrame(self._columns(windows, steps))
         return frame.assign(**{c: frame[c].dt.tz_localize("UTC") for c in self._zoned_columns()})
+
+
+Timeline.windows = _ListOnUse()  # type: ignore[assignment]
 
 
 def timeline_of(windows: Predictions, about: Metadata, **fields: Any) -> Timeline:
     run_starts = frozenset(np.flatnonzero(windows.follows_gap).tolist())
     return Timeline(
-        windows, about.classes, multi_label=about.multi_label, _run_starts=run_starts, **fields
+        cast(Any, windows),
+        about.classes,
+        multi_label=about.multi_label,
+        _run_starts=run_starts,
+        **fields,
     )
+
+
+def with_fields(timeline: Timeline, **changes: Any) -> Timeline:
+    """As `dataclasses.replace`, which would make the list of windows."""
+    result = copy(timeline)
+    vars(result).update(changes)
+    return result
 
 
 def as_arrays(timeline: Timeline, windows: bool) -> Predictions:
@@ -135,11 +183,47 @@ def as_arrays(timeline: Timeline, windows: bool) -> Predictions:
     if not isinstance(rows, Predictions):
         follows_gap = np.isin(np.arange(len(rows)), list(timeline._run_starts))
         rows = Predictions.from_list(rows, follows_gap)
-    return rows if windows else rows.bouts()
+    return rows if windows else rows.bouts
 
 
-def renamed(timeline: Timeline, source: str) -> Timeline:
-    """As `dataclasses.replace`, which would make the list of windows."""
-    result = copy(timeline)
-    vars(result)["source"] = source
-    return result
+def _steps_in(timeline: Timeline, rows: Predictions) -> Array:
+    return timeline.steps.searchsorted(rows.end) - timeline.steps.searchsorted(rows.start)
+
+
+def columns_of(
+    timeline: Timeline, windows: bool, steps: bool, clock: WallClock | None
+) -> dict[str, Array]:
+    """The bouts or the windows. The columns TIMES hold wall-clock seconds from the first sample."""
+    rows = as_arrays(timeline, windows)
+    start, end = rows.start, rows.end
+    columns = {"start": start, "end": end, "activity": rows.labels, "confidence": rows.confidence}
+    if clock:
+        skipped = clock.skipped(start)
+        columns |= {"start_time": start + skipped, "end_time": end + skipped}
+    if steps:
+        count = _steps_in(timeline, rows)
+        columns |= {"steps": count, "cadence": 60 * count / np.maximum(end - start, 1e-9)}
+    return columns
+
+
+def wall_clock(timeline: Timeline, zone: Zone = None) -> WallClock:
+    return WallClock(timeline.started, timeline._pauses, zone)
+
+
+def periods(timeline: Timeline, period: str, clock: WallClock) -> Periods:
+    bouts, seconds = as_arrays(timeline, windows=False), period_seconds(period)
+    about = timeline.classes, timeline.multi_label
+    return summarise(bouts, *about, timeline.steps, timeline._intensity, clock, seconds)
+
+
+def not_worn(timeline: Timeline) -> Seconds:
+    """(n, 2): the start and end of each epoch in which the sensor lay unworn."""
+    found = timeline._intensity
+    middles = found.middle[found.not_worn] if found else np.empty(0)
+    return middles[:, None] + [-EPOCH / 2, EPOCH / 2]
+
+
+def wear_seconds(timeline: Timeline) -> float:
+    """The time that was classified, less that in which the sensor lay unworn."""
+    bouts = as_arrays(timeline, windows=False)
+    return max(float((bouts.end - bouts.start).sum()) - EPOCH * len(not_worn(timeline)), 0.0)
