@@ -8,10 +8,11 @@ from fasthar.cohort import processes
 from fasthar.cohort.work import Order
 from fasthar.readers import Options
 from fasthar.runtime.model import locate
+from fasthar.runtime.results import Form
 
 from .end_to_end import csv_file
 
-ORDER = Order(locate("default").read_bytes(), Options(), "csv", windows=False)
+ORDER = Order(locate("default").read_bytes(), Options(), Form("csv"))
 
 
 def _seconds(outcomes):

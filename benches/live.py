@@ -81,7 +81,9 @@ def load(seconds=SECONDS, phones=PHONES):
             url = server.stderr.readline().split()[-1] + "data"
             used = _processor_seconds(server.pid)
             delays = asyncio.run(_send(url, payloads, phones))
-            share = (_processor_seconds(server.pid) - used) / seconds  # which a backlog cannot dilute
+            share = (
+                _processor_seconds(server.pid) - used
+            ) / seconds  # which a backlog cannot dilute
             server.send_signal(signal.SIGTERM)
             server.communicate(timeout=GRACE)
         finally:

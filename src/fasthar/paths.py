@@ -11,10 +11,12 @@ from pathlib import Path
 from .errors import FastharError
 
 OWN_START = (
-    rb"(file,)?start,end,activity,confidence\s|file,result,error,"
-    rb'|\s*start +end +activity|\{\s*"source": '
+    rb"(file,)?start,end,(activity,confidence|start_time,end_time)[\s,]|file,result,error,"
+    rb'|\s*start +end +activity|\s*period( \(\S+\))? +\w|\{\s*"source": '
 )
-OWN_COLUMNS = (["start", "end", "activity"], ["file", "result", "error"])
+OWN_COLUMNS = (
+    r"(file,)?start,end,(activity,|start_time,end_time,|[^,]*_seconds,)|file,result,error,"
+)
 
 
 def is_result(path: Path) -> bool:
@@ -28,7 +30,7 @@ def is_result(path: Path) -> bool:
     import polars as pl
 
     try:
-        return list(pl.read_parquet_schema(path))[:3] in OWN_COLUMNS
+        return bool(re.match(OWN_COLUMNS, ",".join(pl.read_parquet_schema(path))))
     except (OSError, pl.exceptions.PolarsError):
         return False
 

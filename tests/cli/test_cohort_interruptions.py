@@ -17,6 +17,7 @@ from fasthar.cohort.processes import in_processes
 from fasthar.cohort.work import Order
 from fasthar.readers import Options
 from fasthar.runtime.model import locate
+from fasthar.runtime.results import Form
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 PATIENCE = 120  # seconds after which a test is taken to hang
@@ -66,7 +67,7 @@ class Fatal(str):
 
 def test_a_process_that_dies_costs_only_its_own_recording(study):
     names = [str(study / "a.csv"), Fatal("fatal"), str(study / "b.csv"), str(study / "c.csv")]
-    order = Order(locate(None).read_bytes(), Options(), "csv", False)
+    order = Order(locate(None).read_bytes(), Options(), Form("csv"))
     outcomes = list(in_processes(names, order, 2))
     assert sorted(name for name, _ in outcomes) == sorted(names)
     assert [name for name, outcome in outcomes if "error" in outcome.facts] == ["fatal"]

@@ -173,10 +173,10 @@ def test_a_table_of_something_else_is_skipped_with_a_note(cli, study, tmp_path):
 
 
 def test_an_unforeseen_fault_costs_only_its_own_recording(cli, study, tmp_path, monkeypatch):
-    def classify_source(path, *rest, real=work.classify_source):
+    def classify_source(path, *rest, real=work.classify_source, **options):
         if path.endswith("b.csv"):
             raise MemoryError("no room")
-        return real(path, *rest)
+        return real(path, *rest, **options)
 
     monkeypatch.setattr(work, "classify_source", classify_source)
     status, _, err = cli("classify", study, "-o", tmp_path / "out")

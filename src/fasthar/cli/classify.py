@@ -15,8 +15,9 @@ from .console import progress_bar, report
 if TYPE_CHECKING:
     from ..readers import Options
     from ..runtime.model import Model
+    from ..runtime.results import Form
 
-MANY = "Many recordings"
+DAYS, MANY = "Steps and days", "Many recordings"
 
 
 def classify(
@@ -40,6 +41,37 @@ def classify(
         ),
     ] = None,
     plot: flags.Plot = None,
+    summary: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PERIOD",
+            help="List what each period came to, not bouts: 1m, 15m, 1h, 1d...",
+            rich_help_panel=DAYS,
+        ),
+    ] = None,
+    clock: Annotated[
+        bool, typer.Option("--clock", help="Add the time of day.", rich_help_panel=DAYS)
+    ] = False,
+    timezone: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ZONE",
+            help="Such as Europe/Berlin or +05:30; by default the file's own.",
+            rich_help_panel=DAYS,
+        ),
+    ] = None,
+    steps: Annotated[
+        bool,
+        typer.Option("--steps", help="Add each bout's steps and cadence.", rich_help_panel=DAYS),
+    ] = False,
+    calibrate: Annotated[
+        bool,
+        typer.Option(
+            "--calibrate",
+            help="Correct the accelerometer from its still stretches.",
+            rich_help_panel=DAYS,
+        ),
+    ] = False,
     threads: Annotated[int, typer.Option(min=1, help="Threads to use on one long recording.")] = 1,
     jobs: Annotated[
         int, typer.Option("--jobs", "-j", min=1, help="Processes to use.", rich_help_panel=MANY)
@@ -59,7 +91,8 @@ def classify(
     """Find the activities in recordings."""
     from ..readers import Options
     from ..runtime.model import load, locate
-    from ..runtime.results import ENDINGS
+    from ..runtime.results import ENDINGS, Form
+    from ..runtime.wall_clock import period_seconds, zone_named
 
     output = Path(destination) if destination else None
     options = Options(columns, time_unit, acc_unit, gyro_unit, rate, sign, gravity)
@@ -68,18 +101,23 @@ def classify(
         raise FastharError("--format parquet needs -o, as it is not text")
     by_ending = {ending: name for name, ending in ENDINGS.items()}
     chosen = format or (by_ending.get(output.suffix.lower(), "csv") if output else "table")
+    form = Form(chosen, windows, clock, steps, summary, timezone)
+    zone_named(timezone)
+    if summary is not None and period_seconds(summary) and windows:
+        raise FastharError("--summary and --windows are two kinds of result: choose one")
     places = expand(paths)
     is_folder = output and (output.is_dir() or (list(places) != paths and not output.suffix))
     is_folder = is_folder or str(destination).endswith(("/", os.sep))
     many = len(places) > 1 or scheduler or is_folder
     written = [path for path in (output, plot) if path]
     protect([*places, locate(model)], written)
-    if output and many and output.suffix.lower() in by_ending and not is_folder:
+    is_one_file = output and output.suffix.lower() in by_ending and not is_folder
+    if many and is_one_file and not summary:
         raise FastharError(f"{output}: many recordings need a folder, not the name of a file")
     if output and not many and (output.suffix.lower().startswith(".xls") or output == plot):
         raise FastharError(f"{output}: results are written as {', '.join(by_ending)}")
     if not many:
-        _one(next(iter(places)), loaded, options, chosen, windows, output, plot, threads)
+        _one(next(iter(places)), loaded, options, form, output, plot, threads, calibrate)
     elif plot:
         raise FastharError("--plot draws one recording: name it alone, and -o a file if any")
     elif threads > 1:
@@ -90,7 +128,11 @@ def classify(
         from ..cohort.work import Order
         from .cohort import classify_many
 
-        order = Order(locate(model).read_bytes(), options, chosen, windows)
+        if output and is_one_file:
+            check_writable(output)
+        order = Order(
+            locate(model).read_bytes(), options, form, calibrate, bool(output and not is_one_file)
+        )
         raise typer.Exit(classify_many(places, order, output, jobs, scheduler))
 
 
@@ -98,11 +140,11 @@ def _one(
     path: str,
     model: "Model",
     options: "Options",
-    format: str,
-    windows: bool,
+    form: "Form",
     output: Path | None,
     plot: Path | None,
     threads: int,
+    calibrate: bool,
 ) -> None:
     from ..runtime import results
     from ..runtime.batch import classify_source
@@ -114,13 +156,15 @@ def _one(
             require("plot", "matplotlib")
             from ..plots import classify_and_draw
 
-            timeline = classify_and_draw(path, model, options, progress, plot, threads)
+            timeline = classify_and_draw(
+                path, model, options, progress, threads, calibrate, plot, form.timezone
+            )
         else:
-            timeline = classify_source(path, model, options, progress, threads)
-    for note in timeline.notes:
+            timeline = classify_source(path, model, options, progress, threads, calibrate)
+    for note in (*timeline.notes, *results.clock_notes(timeline, form)):
         report(f"note: {note}")
     if output:
         with replacing(output) as draft:
-            draft.write_bytes(results.as_file(timeline, format, windows))
+            draft.write_bytes(results.as_file(timeline, form))
     else:
-        print(results.as_text([timeline], format, windows, False), end="")
+        print(results.as_text([timeline], form, several=False, brief=True), end="")

@@ -7,13 +7,15 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ..cohort.cluster import on_dask
-from ..cohort.folder import ResultFolder
+from ..cohort.folder import ResultFolder, write_long_table
 from ..cohort.processes import in_processes
 from ..cohort.work import Order, Outcome, Outcomes, in_this_process
 from ..errors import FastharError
+from ..files import replacing
 from ..runtime import results
 from ..runtime.metadata import UNKNOWN
 from ..runtime.model import opened
+from ..runtime.timeline import Timeline
 from .console import progress_bar, report
 
 SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -60,11 +62,23 @@ def _tell(name: str, outcome: Outcome) -> str:
     return "classified"
 
 
+def _write_together(timelines: list[Timeline], form: results.Form, output: Path | None) -> None:
+    if output and form.format == "parquet":
+        text = results.as_text(timelines, form._replace(format="csv"), several=True)
+        write_long_table([text.encode(errors="replace")], output, parquet=True)
+    elif output:
+        with replacing(output) as draft:
+            draft.write_bytes(results.as_text(timelines, form, True).encode(errors="replace"))
+    else:
+        print(results.as_text(timelines, form, several=True, brief=True), end="")
+
+
 def classify_many(
     places: dict[str, Path], order: Order, output: Path | None, jobs: int, scheduler: str | None
 ) -> int:
-    """The exit status. A bad recording is reported, and the others go on."""
-    store = ResultFolder(output, places, order) if output else None
+    """The exit status. A bad recording is reported, and the others go on. Unless the order is
+    `as_file`, the results come together: in the one file `output`, or on the screen."""
+    store = ResultFolder(output, places, order) if output and order.as_file else None
     names = store.unfinished() if store else list(places)
     counts = Counter(classified=len(places) - len(names), failed=0)
     if counts["classified"]:
@@ -75,7 +89,7 @@ def classify_many(
         return saved if store and counts["classified"] else ""
 
     timelines = {}
-    outcomes = _start(names, order if store else order._replace(format=None), jobs, scheduler)
+    outcomes = _start(names, order, jobs, scheduler)
     with _interruptible() as signals:
         try:
             with progress_bar(f"{len(names)} recordings") as progress, closing(outcomes):
@@ -101,5 +115,5 @@ def classify_many(
         report(f"{tally}; notes are in {store.summary}")
     elif timelines:
         ordered = [timelines[name] for name in places if name in timelines]
-        print(results.as_text(ordered, str(order.format), order.windows, several=True), end="")
+        _write_together(ordered, order.form, output)
     return min(counts["failed"], 1)

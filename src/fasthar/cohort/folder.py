@@ -18,10 +18,10 @@ from ..runtime import results
 from ..text import printable
 from .work import Order, Outcome
 
-SUMMARY, RECEIPTS = "summary", ".receipts"
+SUMMARY, PERIODS, RECEIPTS = "summary", "periods", ".receipts"
 
 
-def result_names(places: dict[str, Path]) -> dict[str, str]:
+def result_names(places: dict[str, Path], taken: Sequence[str] = (SUMMARY,)) -> dict[str, str]:
     """Names without an ending. Those that would clash take in more of their path."""
 
     def spellings(name: str, place: Path) -> Iterable[str]:
@@ -36,7 +36,7 @@ def result_names(places: dict[str, Path]) -> dict[str, str]:
     options = {name: iter(spellings(name, place)) for name, place in places.items()}
     chosen = {name: next(option) for name, option in options.items()}
     while True:
-        counts = Counter([SUMMARY, *(one.lower() for one in chosen.values())])
+        counts = Counter([*taken, *(one.lower() for one in chosen.values())])
         clashing = [name for name, one in chosen.items() if counts[one.lower()] > 1]
         if not clashing:
             return chosen
@@ -50,11 +50,17 @@ class ResultFolder:
         if home.exists() and not home.is_dir():
             raise FastharError(f"{home}: is a file, but several recordings need a folder")
         self._home, self._order = home, order
-        ending = results.ENDINGS[str(order.format)]
-        self._names = {name: stem + ending for name, stem in result_names(places).items()}
-        self.summary = home / f"{SUMMARY}{ending if order.format == 'parquet' else '.csv'}"
+        ending, tables = (
+            results.ENDINGS[order.form.format],
+            (SUMMARY, PERIODS)[: 1 + bool(order.form.summary)],
+        )
+        self._names = {name: stem + ending for name, stem in result_names(places, tables).items()}
+        self._tables = [
+            home / f"{name}{ending if ending == '.parquet' else '.csv'}" for name in tables
+        ]
+        self.summary = self._tables[0]
         protect(
-            places, [self.summary, *(home / name for name in self._names.values())], strict=True
+            places, [*self._tables, *(home / name for name in self._names.values())], strict=True
         )
         self._terms = hashlib.sha256(
             order.model + repr((__version__, order[1:])).encode()
@@ -71,8 +77,8 @@ class ResultFolder:
         ]
         return hashlib.sha256(repr((self._terms, states)).encode()).hexdigest() if states else ""
 
-    def _receipt(self, name: str) -> Path:
-        return self._home / RECEIPTS / f"{self._names[name]}.json"
+    def _receipt(self, name: str, ending: str = "json") -> Path:
+        return self._home / RECEIPTS / f"{self._names[name]}.{ending}"
 
     def unfinished(self) -> list[str]:
         """The recordings without a result from this input, this model and these options."""
@@ -80,7 +86,8 @@ class ResultFolder:
             try:
                 receipt = json.loads(self._receipt(name).read_text())
                 now = [self._stamps[name], (self._home / result).stat().st_size]
-                if now[0] and receipt["made_from"] == now:
+                has_periods = not self._order.form.summary or self._receipt(name, PERIODS).is_file()
+                if now[0] and has_periods and receipt["made_from"] == now:
                     self._facts[name] = receipt["facts"]
             except (OSError, ValueError, KeyError, TypeError):
                 continue
@@ -101,6 +108,7 @@ class ResultFolder:
         self._receipt(name).unlink(missing_ok=True)
         files = {
             self._home / self._names[name]: outcome.content,
+            **({self._receipt(name, PERIODS): outcome.periods} if outcome.periods else {}),
             self._receipt(name): json.dumps(receipt).encode(),
         }
         for path, content in files.items():
@@ -109,7 +117,7 @@ class ResultFolder:
                 draft.write_bytes(content)
 
     def summarise(self, activities: Sequence[str]) -> None:
-        """One row for each recording, with its seconds in each activity."""
+        """One row for each recording, with its seconds in each activity; and any long table."""
         header = ["file", "result", "error", "started", "main_activity", "notes"]
         rows = []
         for name, result in self._names.items():
@@ -128,16 +136,38 @@ class ResultFolder:
                     next(iter(totals), None),
                     notes,
                     *seconds,
+                    facts.get("steps"),
+                    facts.get("wear_seconds"),
                 ]
             )
-        timed = [f"{activity}_seconds" for activity in activities]
+        schema: dict[str, Any] = dict.fromkeys(header, pl.String)
+        schema |= {f"{activity}_seconds": pl.Float64 for activity in activities}
+        columns = [*schema.items(), ("steps", pl.Int64), ("wear_seconds", pl.Float64)]
         self._home.mkdir(parents=True, exist_ok=True)
         with replacing(self.summary) as draft:
-            if self._order.format == "parquet":
-                schema = [
-                    *((name, pl.String) for name in header),
-                    *((name, pl.Float64) for name in timed),
-                ]
-                pl.DataFrame(rows, schema, orient="row").write_parquet(draft)
+            if self.summary.suffix == ".parquet":
+                pl.DataFrame(rows, columns, orient="row").write_parquet(draft)
             else:
-                draft.write_bytes(results.to_csv(header + timed, rows).encode(errors="replace"))
+                text = results.to_csv([name for name, _ in columns], rows)
+                draft.write_bytes(text.encode(errors="replace"))
+        done = [name for name in self._names if "totals" in self._facts[name]]
+        if self._order.form.summary and done:
+            write_long_table(
+                (self._receipt(name, PERIODS).read_bytes() for name in done),
+                self._tables[1],
+                self.summary.suffix == ".parquet",
+            )
+
+
+def write_long_table(parts: Iterable[bytes], path: Path, parquet: bool) -> None:
+    """Join CSV tables with one header. In Parquet, times stay text, as their zones may differ."""
+    with replacing(path) as draft:
+        with draft.open("wb") as file:
+            for i, part in enumerate(parts):
+                file.write(part.partition(b"\n")[2] if i else part)
+        if parquet:
+            names = pl.read_csv(draft, n_rows=0).columns
+            kinds: dict[str, Any] = dict.fromkeys(["file", "start_time", "end_time"], pl.String)
+            kinds["steps"] = pl.Int64
+            schema = {name: kinds.get(name, pl.Float64) for name in names}
+            pl.read_csv(draft.read_bytes(), schema=schema).write_parquet(draft)

@@ -8,7 +8,7 @@ from ..readers import NoMotionError, Options
 from ..runtime import results
 from ..runtime.batch import classify_source
 from ..runtime.model import opened
-from ..runtime.timeline import Timeline, renamed
+from ..runtime.timeline import Timeline, wear_seconds, with_fields
 
 
 class Order(NamedTuple):
@@ -16,17 +16,19 @@ class Order(NamedTuple):
 
     model: bytes
     options: Options
-    format: str | None  # of a result file, or None to get the timeline itself
-    windows: bool
+    form: results.Form
+    calibrate: bool = False
+    as_file: bool = True  # or else the timeline itself comes back
 
 
 class Outcome(NamedTuple):
     """Of one recording: its result, or an error, or why it turned out not to be a recording."""
 
-    facts: dict[str, Any]  # for the summary: an error, or the start, totals and notes
+    facts: dict[str, Any]  # for the summary: an error, or the start, totals, notes and so on
     content: bytes = b""
     timeline: Timeline | None = None
     skipped: str | None = None
+    periods: bytes = b""  # its part of the study's long table, as CSV
 
     @classmethod
     def failure(cls, error: str) -> "Outcome":
@@ -57,12 +59,22 @@ def process(path: str, name: str, order: Order) -> Outcome:
 
 
 def _classified(path: str, name: str, order: Order) -> Outcome:
-    timeline = renamed(classify_source(path, opened(order.model), order.options), name)
-    started = timeline.started and timeline.started.isoformat()
-    facts = {"started": started, "totals": timeline.totals, "notes": list(timeline.notes)}
-    if order.format is None:
+    form, model = order.form, opened(order.model)
+    found = classify_source(path, model, order.options, calibrate=order.calibrate)
+    notes = (*found.notes, *results.clock_notes(found, form))
+    timeline = with_fields(found, source=name, notes=notes)
+    facts = {
+        "started": timeline.started and timeline.started.isoformat(),
+        "totals": timeline.totals,
+        "notes": list(notes),
+        "steps": len(timeline.steps),
+        "wear_seconds": round(wear_seconds(timeline), 3),
+    }
+    if not order.as_file:
         return Outcome(facts, timeline=timeline)
-    return Outcome(facts, results.as_file(timeline, order.format, order.windows))
+    periods = results.as_text([timeline], form._replace(format="csv"), True) if form.summary else ""
+    content = results.as_file(timeline, form._replace(summary=None))
+    return Outcome(facts, content, periods=periods.encode(errors="replace"))
 
 
 def in_this_process(names: Sequence[str], order: Order) -> Outcomes:

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ..readers import Options, read_chunks
+from ..readers import Options
 from ..readers.feature_file import read_features
-from ..runtime.batch import classify_chunks
+from ..runtime.batch import chunks_of, classify_chunks
 from ..runtime.context import classify_minutes
 from ..runtime.model import Model
 from ..runtime.timeline import Timeline
-from . import context, timeline
+from . import context, days, timeline
 from .style import check_name, save
 
 
@@ -18,8 +18,10 @@ def classify_and_draw(
     model: Model,
     options: Options,
     progress: Callable[[float], None],
+    threads: int,
+    calibrate: bool,
     path: Path,
-    threads: int = 1,
+    timezone: str | None,
 ) -> Timeline:
     """Classify a source, and draw it from the same reading of it."""
     check_name(path)
@@ -30,7 +32,8 @@ def classify_and_draw(
     else:
         outline = timeline.Outline()
         found = classify_chunks(
-            map(outline.add, read_chunks(source, options, progress)), model, threads
+            map(outline.add, chunks_of(source, options, progress, calibrate)), model, threads
         )
-        save(timeline.draw(outline, found), path)
+        is_long = outline.end > days.LONG
+        save(days.draw(found, timezone) if is_long else timeline.draw(outline, found), path)
     return found

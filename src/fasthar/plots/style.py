@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ..errors import FastharError
 from ..files import check_writable, replacing
+from ..runtime.predictions import Predictions
 from ..text import printable
 
 ENDINGS = (".png", ".svg", ".pdf", ".jpg")
@@ -30,6 +31,15 @@ GREY, TRACES = "#BBBBBB", ("#444444", "#7A5195", "#BC8A5F")
 
 def colours(classes: Sequence[str]) -> dict[str, str]:
     return dict(zip(classes, cycle(PALETTE), strict=False)) | {"unknown": GREY}
+
+
+def activity_colours(classes: Sequence[str], bouts: Predictions) -> dict[int, str]:
+    """By the code of each activity that occurs, in order of appearance."""
+    known = colours(classes)
+    return {
+        code: known.setdefault(bouts.names[code], PALETTE[len(known) % len(PALETTE)])
+        for code in dict.fromkeys(bouts.activity.tolist())
+    }
 
 
 def literal(text: str) -> str:

@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 
 from ..arrays import Floats, Seconds
 from ..recording import Recording
-from ..runtime.timeline import Timeline
+from ..runtime.timeline import Timeline, as_arrays
 from . import style
 
 COLUMNS = 1000  # about the picture's width in pixels
@@ -50,22 +50,17 @@ def draw(outline: Outline, timeline: Timeline) -> Figure:
     signal.fill_between(x, bottom, top, color=style.TRACES[0], linewidth=0.6)
     style.tidy(signal, "acceleration (m/s²)")
 
-    colours = style.colours(timeline.classes)
+    bouts, windows = as_arrays(timeline, windows=False), as_arrays(timeline, windows=True)
     entries = []
-    for activity in dict.fromkeys(bout.activity for bout in timeline.bouts):
-        spans = [
-            (b.start / scale, (b.end - b.start) / scale)
-            for b in timeline.bouts
-            if b.activity == activity
-        ]
-        colour = colours.setdefault(activity, style.PALETTE[len(colours) % len(style.PALETTE)])
+    for code, colour in style.activity_colours(timeline.classes, bouts).items():
+        rows = bouts.activity == code
+        spans = np.column_stack([bouts.start, bouts.end - bouts.start])[rows] / scale
         band.broken_barh(spans, (0, 1), color=colour, linewidth=0)
-        entries.append(Patch(color=colour, label=style.literal(activity)))
+        entries.append(Patch(color=colour, label=style.literal(bouts.names[code])))
     band.set(ylim=(0, 1), yticks=[])
     band.spines[:].set_visible(False)
 
-    middles = np.array([(window.start + window.end) / 2 for window in timeline.windows])
-    confidence = np.array([window.confidence for window in timeline.windows])
+    middles, confidence = (windows.start + windows.end) / 2, windows.confidence
     cuts = middles.searchsorted([start for start, _ in outline.gaps] + outline.breaks)
     sure.plot(
         np.insert(middles, cuts, np.nan) / scale,
