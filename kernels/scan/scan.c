@@ -7,6 +7,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+enum { READS_WORDS = true }; /* the first byte of text is then a word's lowest */
+#else
+enum { READS_WORDS = false };
+#endif
+
 enum { EXACT_DIGITS = 19, MOST_DIGITS = 64, EXACT_POWER = 22 };
 
 static const double POWERS[2 * EXACT_POWER + 1] = {
@@ -33,15 +39,13 @@ static inline const char *read_digits(const char *at, uint64_t *digits) {
 
 /* The same, four bytes at a time, which is faster for the long runs after a decimal mark. */
 static inline const char *read_many_digits(const char *at, const char *end, uint64_t *digits) {
-#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
-    for (uint32_t word; end - at >= 4; at += 4) {
+    for (uint32_t word; READS_WORDS && end - at >= 4; at += 4) {
         memcpy(&word, at, 4);
         word ^= 0x30303030;
         if (((word + 0x76767676) | word) & 0x80808080) break; /* a byte is over 9 */
         word = (word * (1 + (10 << 8)) >> 8) & 0x00FF00FF;
         *digits = *digits * 10000 + (word * (1 + (100 << 16)) >> 16);
     }
-#endif
     return read_digits(at, digits);
 }
 
@@ -108,6 +112,45 @@ static inline const char *read_float32(const char *at, const char *end, char mar
     return at;
 }
 
+/* Most writers give every number the same few places. Expecting so many lets the processor run
+ * ahead to the next cell, which it cannot do while it counts them. */
+typedef struct {
+    int places; /* 0 if nothing is expected */
+    uint64_t digits, after, both; /* in a word: the places, the next byte's top bit, all top bits */
+} fixed_point;
+
+enum { FIXED_BYTES = 12 }; /* that are looked at: a sign, two digits, the mark and a word */
+
+static fixed_point like(const char *cell, const char *end, char mark) {
+    const char *point = memchr(cell, mark, (size_t)(end - cell));
+    const int places = point && READS_WORDS && end - point <= 8 ? (int)(end - point) - 1 : 0;
+    const uint64_t digits = ((uint64_t)1 << 8 * places) - 1, after = (uint64_t)0x80 << 8 * places;
+    return (fixed_point){places, digits, after, (digits & 0x8080808080808080) | after};
+}
+
+/* A number under 100 with up to seven places is never near the midpoint of two floats. */
+static inline const char *read_fixed(const char *at, char mark, fixed_point form, float *cell) {
+    static const double SCALES[] = {1e-8, -1e-8};
+    const bool is_negative = *at == '-';
+    at += is_negative;
+    uint64_t whole = digit(*at++), word;
+    if (whole > 9) return NULL;
+    if (*at != mark) {
+        if (digit(*at) > 9 || at[1] != mark) return NULL;
+        whole = whole * 10 + digit(*at++);
+    }
+    memcpy(&word, at + 1, 8);
+    word ^= 0x3030303030303030;
+    at += 1 + form.places;
+    const uint64_t over_nine = (word + 0x7676767676767676) | word;
+    if ((over_nine & form.both) != form.after || (*at | 0x20) == 'e') return NULL;
+    word = ((word & form.digits) * (1 + (10 << 8)) >> 8) & 0x00FF00FF00FF00FF;
+    word = (word * (1 + (100 << 16)) >> 16) & 0x0000FFFF0000FFFF;
+    word = word * (1 + ((uint64_t)10000 << 32)) >> 32;
+    *cell = (float)((double)(int64_t)(whole * 100000000 + word) * SCALES[is_negative]);
+    return at;
+}
+
 /* One operation on two exact doubles is correctly rounded. */
 static inline const char *read_float64(const char *at, const char *end, char mark, double *cell) {
     decimal number;
@@ -139,6 +182,17 @@ static inline const char *skip(const char *at, char separator) {
     return at;
 }
 
+static inline const char *read_cell(const char *at, const char *end, char separator, char mark,
+                                    scan_column column, size_t row) {
+    while (*at == ' ') at++;
+    switch (column.type) {
+    case SCAN_FLOAT32: return read_float32(at, end, mark, (float *)column.cells + row);
+    case SCAN_FLOAT64: return read_float64(at, end, mark, (double *)column.cells + row);
+    case SCAN_INT64: return read_int64(at, end, (int64_t *)column.cells + row);
+    default: return skip(at, separator);
+    }
+}
+
 size_t scan_count_lines(const char *text, size_t size) {
     size_t count = 0, i = 0;
     for (; i + 128 <= size; i += 128) { /* sums of bytes, which compilers vectorise */
@@ -155,19 +209,19 @@ bool scan_rows(const char *text, size_t size, char separator, char mark,
     if (!size || !width || text[size - 1] != '\n' || separator == '\n' || mark == '\n')
         return false;
     const char *at = text, *const end = text + size;
+    fixed_point form = {0};
     for (size_t row = 0; row < rows; row++) {
         if (at == end) return false;
         for (const scan_column *column = columns;; column++) {
-            while (*at == ' ') at++;
-            if (column->type == SCAN_FLOAT32)
-                at = read_float32(at, end, mark, (float *)column->cells + row);
-            else if (column->type == SCAN_FLOAT64)
-                at = read_float64(at, end, mark, (double *)column->cells + row);
-            else if (column->type == SCAN_INT64)
-                at = read_int64(at, end, (int64_t *)column->cells + row);
-            else
-                at = skip(at, separator);
-            if (!at) return false;
+            const bool is_float32 = column->type == SCAN_FLOAT32;
+            const char *after = NULL;
+            if (is_float32 && form.places && end - at >= FIXED_BYTES)
+                after = read_fixed(at, mark, form, (float *)column->cells + row);
+            if (!after) {
+                if (!(after = read_cell(at, end, separator, mark, *column, row))) return false;
+                if (is_float32 && !row) form = like(at, after, mark);
+            }
+            at = after;
             if (column == columns + width - 1) break;
             if (*at++ != separator) return false;
         }

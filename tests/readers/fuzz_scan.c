@@ -33,11 +33,17 @@ static char *write_digits(char *at, size_t count) {
     return at;
 }
 
-static char *write_cell(char *at, scan_type type, char mark) {
+static char *write_cell(char *at, scan_type type, char mark, size_t places) {
     if (below(2)) *at++ = '-';
     if (type == SCAN_INT64) return write_digits(at, 1 + below(18));
+    if (places && below(8)) {
+        at = write_digits(at, 1 + below(3));
+        *at++ = mark;
+        return write_digits(at, places);
+    }
     if (!below(4)) { /* at or near the midpoint of two floats, where rounding twice goes wrong */
-        const double midpoint = ldexp((double)((1 << 24) + 2 * below(1 << 23) + 1), -(int)below(40));
+        const double odd = (double)((1 << 24) + 2 * below(1 << 23) + 1);
+        const double midpoint = ldexp(odd, -(int)below(40));
         const int size = sprintf(at, "%.*e", 14 + (int)below(12), midpoint);
         at[1] = mark;
         return at + size;
@@ -58,12 +64,13 @@ static void generate(table *t) {
     t->mark = t->separator != ',' && below(2) ? ',' : '.';
     t->width = 1 + below(MOST_COLUMNS);
     for (size_t i = 0; i < t->width; i++) t->columns[i].type = (scan_type)below(4);
+    const size_t places = below(2) * below(10); /* that most cells have, or 0 */
     char *at = t->text;
     for (size_t rows = 1 + below(MOST_ROWS); rows--; *at++ = '\n') {
         for (size_t i = 0; i < t->width; i++) {
             if (i) *at++ = t->separator;
             if (!below(16)) *at++ = ' ';
-            at = write_cell(at, t->columns[i].type, t->mark);
+            at = write_cell(at, t->columns[i].type, t->mark, places);
         }
         if (!below(4)) *at++ = '\r';
     }
@@ -123,7 +130,8 @@ int main(int count, char **arguments) {
         const size_t rows = damage && !below(16) ? below(MOST_ROWS + 2) : lines;
         for (size_t j = 0; j < t.width; j++)
             t.columns[j].cells = malloc(rows * size_of(t.columns[j].type));
-        const bool is_plain = scan_rows(text, t.size, t.separator, t.mark, t.columns, t.width, rows);
+        const bool is_plain =
+            scan_rows(text, t.size, t.separator, t.mark, t.columns, t.width, rows);
         if (is_plain ? rows != lines || !agrees(&t, rows) : !damage) {
             printf("case %ld was %s:\n", i, is_plain ? "misread" : "declined");
             fwrite(t.text, 1, t.size, stdout);

@@ -54,6 +54,13 @@ def test_plain_decimals_get_the_values_of_polars(table, dialect, ending):
     assert_same(scan(lines, *dialect, 4, TYPES), by_polars(lines, *dialect, 4, TYPES))
 
 
+@pytest.mark.parametrize("places", range(1, 10))
+def test_numbers_of_fixed_places_get_the_values_of_polars(places):
+    values = np.random.default_rng(places).normal(0, 30, (5000, 2))
+    lines = "".join(f"{a:.{places}f},1,,{b:.{places}f}\n" for a, b in values).encode()
+    assert_same(scan(lines, ",", ".", 4, TYPES), by_polars(lines, ",", ".", 4, TYPES))
+
+
 @settings(max_examples=5 * settings().max_examples)
 @given(rows, dialects, st.data())
 def test_what_the_scan_accepts_of_mangled_lines_polars_reads_alike(table, dialect, data):
