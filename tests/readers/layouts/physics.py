@@ -73,7 +73,10 @@ LAYOUTS = {
         "Acquisition frequency: 50 Hz\n"
         + text("PacketCounter,ax,ay,az", (ROWS[KEPT] + 65_400) % 2**16, ACC[KEPT]),
         rows=KEPT,
-        note="some were lost",
+        note="39 row(s) that PacketCounter shows were lost",
+    ),
+    "a stray count": Layout(
+        text("seq,ax,ay,az", np.where(ROWS == 350, 0, ROWS), ACC), options={"rate": 50}
     ),
     "lost packets under --rate": Layout(
         text("seq,ax,ay,az", ROWS[KEPT] % 256, ACC[KEPT]), rows=KEPT, options={"rate": 50}

@@ -68,6 +68,7 @@ LAYOUTS = {
         text("Year,Month,Day,Hour,Minute,Second,ms,ax,ay,az", dates("%Y,%m,%d,%H,%M,%S,%f"), ACC),
         started=LOCAL,
     ),
+    "hours, minutes and seconds": Layout(text("hour,min,sec,ax,ay,az", dates("%H,%M,%S.%f"), ACC)),
     "ROS 2": Layout(
         text("stamp.sec,stamp.nanosec,ax,ay,az", UNIX + MS // 1000, MS % 1000 * 10**6, ACC),
         started=IN_UTC,

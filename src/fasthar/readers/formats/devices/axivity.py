@@ -39,7 +39,7 @@ def _seconds(clock: Array) -> Array:
 
 
 def _starts(fields: Array) -> tuple[Array, float]:
-    """The stamp of each block's first sample, and the step, which may be 3% off the set one."""
+    """The stamp of each block's first sample, and the true step, which is not the set one."""
     rate = 3200 / (1 << (15 - (int(fields["rate"][0]) & 15)))
     fraction = np.where(fields["fraction"] >> 15, fields["fraction"] & 0x7FFF, 0) / 32768
     # The clock was read at this sample. The device has moved the offset back by the fraction.

@@ -18,9 +18,9 @@ from ...vocabulary.names import is_counter, joined, kind_of, time_unit
 from ..columns import Feed
 from ..measures import measure
 from ..unnamed import course
-from .clocks import DAY, SECOND, Clock, NumberClock, RowClock
+from .clocks import DAY, SECOND, Clock, FieldsClock, NumberClock, RowClock
 from .fields import date_column, fields_clock
-from .numbers import number_clock, typical_step
+from .numbers import WrongUnitError, number_clock, typical_step
 
 MOST = 6  # time columns that are weighed
 DATE_AS_NUMBER = r"20[0-4]\d[01]\d[0-3]\d[0-2]\d[0-5]\d[0-5]\d(\d{3})?"
@@ -103,7 +103,8 @@ def _trials(
     table, columns = feed.table, _columns(feed)
     trials: dict[int, Trial] = {}
     faults: dict[int, FastharError] = {}
-    if len(feed.times) != 1 and (clock := fields_clock(table)):
+    is_stated = len(options.columns or ()) % 3
+    if not is_stated and (clock := fields_clock(table)):
         trials[-1] = Trial.of(clock, table, Notes())
         columns = [column for column in columns if column not in clock.types]
     numeric = [
@@ -134,12 +135,10 @@ def _counter(table: Table) -> int | None:
     return next((i for i in named if course(table, i) == "counts"), None)
 
 
-def _by_rows(table: Table, rate: float, notes: Notes) -> Trial:
+def _by_rows(table: Table, rate: float) -> Trial:
     counter = _counter(table)
     name = "" if counter is None else table.header[counter] or "the first column"
     trial = Trial.of(RowClock(rate, counter, name), table, Notes())
-    if (trial.steps > 1.5e9 / rate).any():
-        notes.add(f"placed the rows by {name}, which shows that some were lost")
     return trial._replace(stamps=trial.stamps if name else np.zeros(1, np.int64))
 
 
@@ -203,7 +202,7 @@ def clock_of(feed: Feed, options: Options, notes: Notes, like: Clock | None = No
     moving = [trial for trial in trials if not trial.is_stuck]
     is_damaged = any(str(fault) == ROUNDED for fault in faults)
     if options.rate:
-        best = _by_rows(table, options.rate, notes)
+        best = _by_rows(table, options.rate)
     elif is_damaged and measure(feed).size > 1e6:  # the values have lost their decimal marks too
         raise FastharError(ROUNDED)
     elif moving:
@@ -213,10 +212,11 @@ def clock_of(feed: Feed, options: Options, notes: Notes, like: Clock | None = No
                 f"its stamps give {best.clock.rate:.4g} Hz, though it states {stated:g} Hz: "
                 "went by the stamps (--rate overrides)"
             )
-    elif stated and not any("is marked as" in str(fault) for fault in faults):
+    elif stated and not any(isinstance(fault, WrongUnitError) for fault in faults):
+        lack = ", as its stamps cannot be used" if faults or trials else ""
         if table.preamble:
-            notes.add(f"took the rate to be {stated:g} Hz, as stated (--rate overrides)")
-        best = _by_rows(table, stated, notes)
+            notes.add(f"took the stated rate of {stated:g} Hz{lack} (--rate overrides)")
+        best = _by_rows(table, stated)
     elif faults:
         raise faults[0]
     elif trials:
@@ -229,7 +229,7 @@ def clock_of(feed: Feed, options: Options, notes: Notes, like: Clock | None = No
             f"has no time column: give the sampling rate with {flag('rate')}, "
             f"or name the column with {flag('columns')}"
         )
-    if not (feed.times or isinstance(best.clock, RowClock)) and len(best.clock.types) == 1:
+    if not (feed.times or isinstance(best.clock, RowClock | FieldsClock)):
         notes.add(f"took {best.clock.name!r} to be the time, as it rises (--columns overrides)")
     for text in best.notes.texts():
         notes.add(text)

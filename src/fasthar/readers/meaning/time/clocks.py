@@ -110,6 +110,12 @@ class RowClock(Clock):
         self.rate, self._counter = rate, counter
         self._rows, self._count = 0, np.nan
 
+    def stamps(self, block: Block, rows: int, notes: Notes) -> Array:
+        before, stamps = self._rows, self._written(block, rows)
+        lost = self._rows - before - rows
+        notes.count(f"left room for {{n}} row(s) that {self.name} shows were lost", lost)
+        return stamps
+
     def _written(self, block: Block, rows: int) -> Array:
         advance = np.ones(rows)
         if self._counter is not None and rows:
@@ -120,8 +126,8 @@ class RowClock(Clock):
             span = 2 ** np.ceil(np.log2(np.fmax(counts[:-1], 0) + 1))
             wrapped = np.where((span >= 128) & (steps + span < span / 8), steps + span, 1)
             advance = np.where(steps < 0, wrapped, steps)
-            is_stray = np.append(steps[1:] < 0, False) & (steps > 1000)
-            advance[~(advance >= 1) | is_stray] = 1
+            is_stray = (steps[:-1] + steps[1:] == 2) & (steps[1:] != 1)  # there, and back again
+            advance[~(advance >= 1) | np.append(is_stray, False) | np.append(False, is_stray)] = 1
         places = self._rows - 1 + np.cumsum(advance)
         self._rows += advance.sum()
         return scaled(places, 1e9 / self.rate)

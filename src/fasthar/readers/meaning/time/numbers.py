@@ -26,6 +26,10 @@ UNUSUAL = (10**7, 10**5, 10**4, 100, 1e9 / 32768, 1e9 / 1024, 39_062.5, 25_000) 
 NAMES = {tick: unit for unit, tick in TIME_UNITS.items()}
 
 
+class WrongUnitError(FastharError):
+    """A time column whose header names a unit that cannot be right."""
+
+
 class Epoch(NamedTuple):
     tick: float
     origin: float = 0  # what the clock read at the start of 1970
@@ -139,7 +143,7 @@ def _check_named(feed: Feed, name: str, unit: str, step: float) -> None:
         cause = "that does not suit the motion"
     else:
         return
-    raise FastharError(
+    raise WrongUnitError(
         f"the time column {name!r} is marked as {unit}, which gives {rate:.3g} Hz, but {cause}: "
         f"{_remedy(step)}"
     )
