@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 from fasthar import FastharError
-from fasthar.kernels import Butterworth, GravityFilter
+from fasthar.kernels import Butterworth, GravityFilter, resample
 
 
 @pytest.mark.parametrize("order", range(1, 9))
@@ -161,3 +161,19 @@ def test_antialias_follows_a_rate_that_changes(k, rates, jitter):
             assert np.abs(error[1500 * part : 1500 * (part + 1)]).max() < 0.05
         if rate >= 100:
             assert amplitude(k, time, 20, 30 * part + 1, 30 * part + 29) == pytest.approx(0.5, 0.1)
+
+
+@pytest.mark.parametrize(("samples", "pause"), [(4, 0.01), (40, 0.1)])
+def test_antialias_takes_samples_stamped_in_bursts_as_evenly_spaced(samples, pause):
+    count = np.arange(12_000)
+    time = count // samples * pause + count % samples * 1e-5
+    vibration = np.sin(2 * np.pi * 48 * count / 400)[:, None]
+    assert np.abs(resample(time, vibration, 50, antialias=True)[10:-10]).max() < 0.01
+
+
+def test_antialias_filters_between_gaps_that_come_regularly():
+    count = np.arange(12_800)
+    time = count / 100 + count // 128 * 9
+    result = resample(time, np.sin(2 * np.pi * 45 * time)[:, None], 50, antialias=True)
+    inside = np.arange(len(result)) % 514
+    assert np.abs(result[(inside > 10) & (inside < 54)]).max() < 0.01

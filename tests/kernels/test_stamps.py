@@ -139,3 +139,8 @@ def test_max_gap_blanks_what_lies_in_a_gap_and_nothing_else(k, stream, length, h
 
 def test_a_step_of_max_gap_is_no_gap():
     assert np.isfinite(kernels.resample(UNIX + COUNT / 10, VALUES, 50, max_gap=0.1)).all()
+
+
+def test_a_missing_integer_stamp_is_named():
+    with pytest.raises(FastharError, match="time has missing values"):
+        kernels.resample(pd.Series([0, None, 2], dtype="Int64"), VALUES[:3], 50)

@@ -24,7 +24,7 @@ LOOKS_TRANSPOSED = (
 )
 
 
-def _without_pandas_types(array: Any) -> Any:
+def _without_pandas_types(array: Any, name: str) -> Any:
     """Zoned times as UTC, and nullable numbers with NaN. NumPy alone makes objects of both."""
     if not (type(array).__module__.startswith("pandas") and hasattr(array, "to_numpy")):
         return array
@@ -35,17 +35,20 @@ def _without_pandas_types(array: Any) -> Any:
         return array.to_numpy("M8[ns]")
     if not all(kind.kind in "fiub" for kind in types):
         return array
-    if array.ndim == 1 and not np.asarray(array.isna()).any():
-        return array.to_numpy(getattr(array.dtype, "numpy_dtype", FLOAT64))
-    return array.to_numpy(FLOAT64, na_value=np.nan)
+    if array.ndim > 1:
+        return array.to_numpy(FLOAT64, na_value=np.nan)
+    if np.asarray(array.isna()).any():  # stamps or labels, whose integers must not become floats
+        raise FastharError(f"{name} has missing values: drop those rows")
+    return array.to_numpy(getattr(array.dtype, "numpy_dtype", FLOAT64))
 
 
 def convert(array: Any, name: str, kinds: str) -> Array:
     # The first test spares plain arrays the 10 ms that numpy.ma takes to import.
     if hasattr(array, "mask") and isinstance(array, np.ma.MaskedArray) and np.ma.is_masked(array):
         raise FastharError(f"{name} has masked values: fill them with NaN, or drop them")
+    array = _without_pandas_types(array, name)
     try:
-        converted = np.asarray(_without_pandas_types(array))
+        converted = np.asarray(array)
     except (TypeError, ValueError) as error:
         raise FastharError(f"{name} is not a regular array of numbers") from error
     if converted.dtype.kind not in kinds:

@@ -71,14 +71,15 @@ def design(order: int, kind: str, *cutoffs: float) -> Design:
     return Design.of(sections)
 
 
-def both_ways(design: Design, values: Floats, out: Floats, backend: str | None) -> None:
-    """Filter forwards and then backwards, each from rest. `out` may be `values`."""
+def both_ways(design: Design, values: Floats, backend: str | None) -> Floats:
+    """Filter forwards and then backwards, each from rest."""
     (sos, rest), kernel = design, implementation("sosfilt", backend)
-    state = np.empty((len(sos), 2, values.shape[1]))
+    out, state = np.empty_like(values), np.empty((len(sos), 2, values.shape[1]))
     if not (
         kernel(sos, rest, values, state, False, out) and kernel(sos, rest, out, state, True, out)
     ):
         raise FastharError(NOT_FINITE)
+    return out
 
 
 class Butterworth:

@@ -162,7 +162,7 @@ def _clock(dtype: Any, motion: bool) -> Any:
             if reason == _stamps.ROUNDED:
                 raise FastharError(_stamps.REPEATED)
         if max_gap is not None:
-            if not max_gap > 0:
+            if not 0 < max_gap < math.inf:
                 raise FastharError("max_gap must be a positive number")
             gap = max_gap / factor
         return rate * factor, gap

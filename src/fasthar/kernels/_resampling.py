@@ -26,7 +26,7 @@ def _clock(
     nanoseconds. So stamps in another unit need no converting."""
     rate = check.positive(rate, "rate")
     time, factor = _stamps.read(time, rows, unit, rate, motion)
-    gap = 0.0 if max_gap is None or max_gap == math.inf else check.positive(max_gap, "max_gap")
+    gap = 0.0 if max_gap is None else check.positive(max_gap, "max_gap")
     return time, rate * factor, gap / factor
 
 
@@ -112,7 +112,11 @@ def resample(
         rows = _rows(time, rate, first, end, points)
         return kernel(time[rows], values[rows], origin, rate, first, out[first:end])
 
-    if not all(spread(part, out, threads, 2)):
+    if threads == 1 and out.size:  # one window takes less time than slicing its arguments would
+        ordered = kernel(time, values, origin, rate, 0, out)
+    else:
+        ordered = all(spread(part, out, threads, 2))
+    if not ordered:
         raise _stamps.disorder(time)
     if max_gap:
         blank_gaps(time, rate, max_gap, 1, 1, out)
@@ -178,9 +182,7 @@ def preprocess(
 
     if not count:
         ordered = (time[1:] >= time[:-1]).all()
-    elif threads == 1 or (
-        check.count(threads, "threads") and count == 1
-    ):  # one window takes less time than slicing its arguments would
+    elif check.count(threads, "threads") == 1 or count == 1:  # quicker than slicing the arguments
         ordered = kernel(time, values, origin, rate, 0, hop, windows, features)
     else:
         ordered = all(spread(part, windows, threads, 2))

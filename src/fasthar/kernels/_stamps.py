@@ -1,5 +1,6 @@
 """Time stamps: their unit, their order, and the signs that they are not what they are taken for."""
 
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -48,18 +49,20 @@ def doubt(time: Array, origin: float, span: float, rate: float, motion: bool) ->
     `span` is in seconds, so taken. Numba compiles this too, and is slow to compile strings.
     """
     count, whole = len(time), not isinstance(origin, float)
-    if not 0 <= span < np.inf:
+    if not 0 <= span < inf:
         return SOUND  # the kernel finds the disorder
     if not whole and abs(origin) > LATEST_SECOND:
         return LATE
     if count < FEWEST:
         return SOUND
+    step, middle = span / (count - 1), count // 2
+    repeats = time[middle] == time[middle + 1] or time[middle - 2] == time[middle - 1]
+    if 1 / FASTEST_INTEGERS <= step <= SLOWEST_MOTION_STEP and not repeats:
+        return SOUND
     slowest = max(SLOWEST_STEP, UPSAMPLING / rate)
     if motion:
         slowest = max(SLOWEST_MOTION_STEP, MOTION_UPSAMPLING / rate)
     fastest = 1 / max(FASTEST_INTEGERS if whole else FASTEST_FLOATS, DOWNSAMPLING * rate)
-    step, middle = span / (count - 1), count // 2
-    repeats = time[middle] == time[middle + 1] or time[middle - 2] == time[middle - 1]
     if fastest <= step <= slowest and not repeats:
         return SOUND
 
@@ -77,7 +80,7 @@ def doubt(time: Array, origin: float, span: float, rate: float, motion: bool) ->
 
 def too_coarse(first: float, last: float, count: int, precision: float) -> bool:
     """Whether floats of this relative precision round stamps by much of a step."""
-    if count < 2 or not 0 <= last - first < np.inf or first == last == 0:
+    if count < 2 or not 0 <= last - first < inf or first == last == 0:
         return False
     spacing = precision * 2 ** np.floor(np.log2(max(abs(first), abs(last))))
     return spacing > (last - first) / (count - 1) / 2

@@ -101,8 +101,9 @@ class FeatureBank:
 
     def __init__(self, rate: float, features: Iterable[str] | None = None) -> None:
         self.rate = check.positive(rate, "rate")
-        chosen = [features] if isinstance(features, str) else features
-        self.features = DEFAULT if chosen is None else tuple(map(str, chosen))
+        chosen = DEFAULT if features is None else features
+        several = isinstance(chosen, Iterable) and not isinstance(chosen, str)
+        self.features = tuple(map(str, chosen if several else [chosen]))
         if not self.features or len(set(self.features)) < len(self.features):
             raise FastharError("features must name at least one feature, and none twice")
         self._own = tuple(name for name in self.features if name != "correlation")

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -77,8 +78,8 @@ class EpochAccumulator:
         self._gravity = check.positive(gravity, "gravity")
         if self._seconds < 1000 * ON_EDGE:
             raise FastharError(f"seconds must be at least {1000 * ON_EDGE:g}, not {seconds}")
-        if origin is not None and not math.isfinite(origin):
-            raise FastharError(f"origin must be a finite number of seconds, not {origin}")
+        if origin is not None and not (isinstance(origin, Real) and math.isfinite(origin)):
+            raise FastharError(f"origin must be a finite number of seconds, not {origin!r}")
         self._origin, self._unit = origin, unit
         self._kernel = implementation("epochs", backend)
         self._ended: list[tuple[Array, Array, Array]] = []  # index, count, columns
