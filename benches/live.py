@@ -66,12 +66,14 @@ def _processor_seconds(pid):
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
-def load(seconds=SECONDS, phones=PHONES):
+def load(seconds=SECONDS, phones=PHONES, model="default"):
     """Needs Linux, for the server's processor time. A window counts if `classify` gives it too."""
     motion = simulate.motion([("walking", seconds)], RATE)
-    wanted = {(round(one.start, 3), one.activity) for one in fasthar.classify(motion).windows}
+    windows = fasthar.classify(motion, model).windows
+    wanted = {(round(one.start, 3), one.activity) for one in windows}
     payloads = _payloads(*motion, seconds)
     command = [sys.executable, "-m", "fasthar", "live", "--port", "0", "--sign", "android"]
+    command += ["--model", model]
     with (
         machine.pinned(1),
         tempfile.TemporaryFile() as output,

@@ -59,6 +59,8 @@ async def test_the_page(outing, tmp_path, monkeypatch):
             await tab.shows("notes", "saved")
             assert "running" in fasthar.classify(next(tmp_path.glob("own/outing/*"))).totals
             await tab.shows("bars", f"running{rig.predictions[-1]['confidence']:.0%}")
+            assert rig.predictions[-1]["steps"] > 10
+            await tab.shows("steps", f"{rig.predictions[-1]['steps']} steps")
             assert await tab.value(INKED) > 2 * empty_graph
 
             for width in (1200, 360):

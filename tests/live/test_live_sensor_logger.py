@@ -229,6 +229,11 @@ async def test_each_phone_and_each_session_has_its_own_stream(outing, motion, tm
     assert_as_classify(a[: len(a) // 2], outing)
     assert_as_classify(a[len(a) // 2 :], outing)
     assert_as_classify(b, other)
+    for given, recording in ((a[: len(a) // 2], outing), (a[len(a) // 2 :], outing), (b, other)):
+        steps = [one["steps"] for one in given]
+        assert steps == sorted(steps)
+        assert (steps[0], steps[-1]) == (0, len(fasthar.classify(recording).steps))
+        assert steps[-1] > 20
 
 
 @asynchronous

@@ -102,7 +102,8 @@ class Phone:
     def _give(self, predictions: list[Prediction]) -> None:
         for one in predictions:
             self._recent.append(one)
-            self._emit({"phone": self.name, **self._described(one), "title": self.title})
+            about = {"title": self.title, "steps": self._stream.step_count}
+            self._emit({"phone": self.name, **self._described(one), **about})
 
     def _described(self, one: Prediction) -> dict[str, Any]:
         shares = zip(self._stream.classes, one.probabilities, strict=True)
@@ -163,6 +164,7 @@ class Phone:
         recorder = self.recorder
         return {
             **self.summary(),
+            "steps": self._stream.step_count,
             "latest": self._described(self._recent[-1]) if self._recent else None,
             "recent": [(round(p.start, 2), round(p.end, 2), p.activity) for p in self._recent],
             "signal": {name: _graph(track) for name, track in self._signal.items()},

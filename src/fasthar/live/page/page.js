@@ -64,6 +64,7 @@ function drawActivity({ classes, delay }) {
   const latest = shown?.latest;
   say("activity", latest ? spoken(latest.activity) : shown ? "Waiting…" : "No phone yet");
   $("activity").style.color = latest ? colour(latest.activity, classes) : "";
+  say("steps", latest ? `${shown.steps} step${shown.steps === 1 ? "" : "s"}` : "");
   say("sureness", latest
     ? `${percent(latest.confidence)} confident, about ${Math.round(delay)} s behind the signal`
     : "The first answer takes several seconds of motion.");
