@@ -76,6 +76,15 @@ def test_a_fine_tuned_model_remembers_its_base_models_people(write_folder, tmp_p
     assert fasthar.evaluate(tuned, write_folder("third", seed=40))["people"] == 5
 
 
+def test_fine_tuning_takes_the_base_models_pipeline(write_folder, tmp_path, quick):
+    mine, fitting = write_folder("mine", ["1"]), quick.pop("settings")
+    short = {"pipeline.length": 100, "pipeline.hop": 25}
+    base = fasthar.train(mine, tmp_path / "base.onnx", settings=fitting | short, **quick)
+    settings = fitting | {"fit.start_from": base, "pipeline.hop": 50}
+    tuned = load(fasthar.train(mine, tmp_path / "tuned.onnx", settings=settings, **quick))
+    assert (tuned.metadata.pipeline.length, tuned.metadata.pipeline.hop) == (100, 50)
+
+
 def test_evaluating_ones_own_model_or_folder(cli, write_folder, tmp_path, quick):
     mine = write_folder("mine")
     model = fasthar.train(mine, tmp_path / "mine.onnx", **quick)

@@ -75,7 +75,9 @@ def changes_of(
 
         changes["network"] = {"name": "user", "module": Given(network)}
         changes["fit.pretrain_epochs"] = 0
-    return changes | dict(settings or {})
+    for key, value in (settings or {}).items():
+        changes[key] = os.fspath(value) if isinstance(value, os.PathLike) else value
+    return changes
 
 
 def own_changes(trials: "Iterable[Trial]") -> dict[str, Any]:
@@ -115,7 +117,12 @@ class Subject:
             self.base = source
 
     def recipe(self, changes: Mapping[str, Any]) -> "Recipe":
-        return load_recipe(self.base, self._first, changes)
+        recipe = load_recipe(self.base, self._first, changes)
+        if recipe.fit.start_from and self.base in ("own", "own-fine-tune"):
+            from ..training.fine_tune import inherited
+
+            return load_recipe(self.base, self._first | inherited(recipe.fit.start_from), changes)
+        return recipe
 
     def check(self, recipe: "Recipe", experiment: "Experiment") -> None:
         """Refuse recordings that are not enough for the recipe, and say which it leaves out."""
