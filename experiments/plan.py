@@ -9,6 +9,7 @@ LEAVE_ONE_OUT = {"evaluation.protocol": "leave-one-out"}
 PHONE_RANGES = {"pipeline.ranges": [[-20, 20], [-8, 8], [-3.15, 3.15]]}
 NO_OIT = {"pipeline.orient": False}
 SPLIT = NO_OIT | {"pipeline.center": False, "pipeline.vertical_horizontal": True}
+COMPANDED = {"pipeline.compand": 0.01}  # as the -tuned recipes are
 ROTATION = ("rotation",)
 # Every model of ExtraSensory gets these, chosen within each fold.
 THRESHOLDS = {"fit.specificity": [1, 0.85, 0.75], "decision.threshold": [0.5, 0.4, 0.3, 0.2, 0.1]}
@@ -40,6 +41,7 @@ PAPERS = [
     *_rows(
         "UCI HAR, standard split",
         ("convae-lstm", "98.14", "", {}, 3),
+        ("convae-lstm-tuned", "98.14", "", {}, 3),
         ("baseline-cnn", "93.96"),
         ("baseline-lstm", "89.45"),
         ("baseline-ae", "91.24"),
@@ -50,6 +52,7 @@ PAPERS = [
         ("baseline-forest-bank", "95.67"),
         ("baseline-svm-bank", "96.89"),
         ("compact-uci-har", "", "", {}, 3),
+        ("compact-uci-har", "", "companded", COMPANDED, 3),
     ),
     *_rows(
         "UCI HAR, leave one subject out",
@@ -60,8 +63,10 @@ PAPERS = [
         "HAPT, 7 classes, the paper's split",
         ("lstm-cnn", "93.65"),
         ("lstm-cnn-parallel", "95.26", "", {}, 3),
+        ("lstm-cnn-parallel-tuned", "95.26"),
         ("lstm-cnn-sandwich", "92.45"),
         ("compact-hapt", "", "", {}, 3),
+        ("compact-hapt", "", "companded", COMPANDED),
     ),
     *_rows("sp_sw_har, imbalanced, by person", ("lstm-cnn-unaugmented",), ("lstm-cnn-augmented",)),
     *_rows(
@@ -110,8 +115,8 @@ AUTOENCODER = {
 }
 RECONSTRUCTION = _rows(
     "MotionSense, 5 classes, by person",
-    ("cnn-autoencoder-ffnn", "0.75", "unscaled", AUTOENCODER, 1, ROTATION),
-    ("cnn-autoencoder-ffnn", "10.42", "unscaled, no OIT", AUTOENCODER | NO_OIT, 1, ROTATION),
+    ("cnn-autoencoder-ffnn", "", "unscaled", AUTOENCODER, 1, ROTATION),
+    ("cnn-autoencoder-ffnn", "", "unscaled, no OIT", AUTOENCODER | NO_OIT, 1, ROTATION),
 )
 
 
