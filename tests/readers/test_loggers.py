@@ -227,6 +227,12 @@ def test_a_sensor_that_records_in_spells_is_not_taken_for_bursts(read):
     assert_walk(read(text("t,ax,ay,az", MS[kept], ACC[kept])), gyro=None, rows=kept)
 
 
+def test_ticks_that_make_the_motion_too_quick_are_noted(read):
+    assert noted(read(text("t,ax,ay,az", ROWS * 2, ACC)), "quicker than a body's")
+    time, acc, _ = fasthar.simulate.motion([("running", 4)], rate=500, jitter=0)
+    assert not noted(read(text("t,ax,ay,az", np.rint(time * 1000), acc)), "quicker")
+
+
 def test_truly_slow_samples_are_not_taken_for_finer_ticks(read):
     time, acc, _ = fasthar.simulate.motion([("running", 60)], rate=5, jitter=0)
     assert read(text("t,ax,ay,az", np.rint(time * 1000), acc)).acc.rate == pytest.approx(5)

@@ -172,6 +172,27 @@ LAYOUTS = {
     "a value to a line": Layout(
         lines("Time: {} ms\nAccelerometer:\n X = {}\n Y = {}\n Z = {}", MS, IN_G)
     ),
+    "values in brackets": Layout(
+        lines("Acc (mg) [ {}, {}, {} ], Gyr (DPS) [ {}, {}, {} ]", MG, DEGREES),
+        GYRO,
+        options={"rate": 50},
+    ),
+    "a logger's tag": Layout(lines("I ({}) mpu: acce_x:{}, acce_y:{}, acce_z:{}", MS, IN_G)),
+    "logcat": Layout(lines("11-12 {} 51 51 D Main: x={} y={} z={}", dates("%T.%f"), ACC)),
+    "names without colons": Layout(lines("T {} Z {} Y {} X {}", MS, ACC[:, ::-1])),
+    "JSON keyed by time": Layout(
+        json.dumps({str(UNIX * 1000 + MS[i]): xyz(ACC[i]) for i in ROWS}), started=IN_UTC
+    ),
+    "a browser's events": Layout(
+        json_lines(
+            {
+                "timeStamp": int(MS[i]),
+                "acceleration": xyz(LINEAR[i]),
+                "accelerationIncludingGravity": xyz(ACC[i]),
+            }
+            for i in ROWS
+        )
+    ),
     "Teleplot": Layout(lines(">ax:{}\n>ay:{}\n>az:{}", IN_G), options={"rate": 50}),
     "labelled triples": Layout(
         lines("[{}] acc=({}, {}, {}) gyro [dps]: {} {} {}", MS, ACC, DEGREES), GYRO

@@ -29,6 +29,9 @@ SWAY = np.outer(np.sin(4 * TIME), BIAS / 4) + GYRO / 10
 
 LAYOUTS = {
     "acceleration beside gravity": named("t," + axes("acc_{}", "grav_{}"), LINEAR, UP, gyro=None),
+    "m/s² beside gravity in g": named(
+        "t," + axes("acc_{}", "grav_{}"), 2 * LINEAR, UP / GRAVITY, gyro=None, acc=ACC + LINEAR
+    ),
     "total beside gravity": named("t," + axes("acc_{}", "grav_{}"), ACC, UP, gyro=None),
     "total in g beside gravity": named("t," + axes("acc_{}", "grav_{}"), IN_G, UP, gyro=None),
     "'linear' with gravity": named("t," + axes("linear_acc_{}", "grav_{}"), ACC, UP, gyro=None),

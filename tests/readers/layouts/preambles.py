@@ -81,6 +81,7 @@ LAYOUTS = {
         started=IN_UTC,
         error=0.08,
     ),
+    "a rate with an exponent": above("Label: ACC X  Sampling frequency: 5.000000e+01"),
     "an interval": above(f"interval_ms=20\nstart_time={UNIX}000", started=IN_UTC),
     "a rate among others": above(
         "Filter: 20 Hz\nGyro ODR: 200 Hz\nAccel ODR: 50 Hz\nBaud rate: 9600"

@@ -27,6 +27,7 @@ LAYOUTS = {
     "millis() that look like a date": plain(1_500_000_000 + MS),
     "HHMMSS.fff": plain(dates("%H%M%S.%f")),
     "HHMMSSfff, over the hour": plain(dates("%H%M%S%f", SPRING)),
+    "HHMMSS before one o'clock": plain(dates("%H%M%S.%f", datetime(2024, 1, 1, 0, 15, 56))),
     "HHMMSS alone": plain(dates("%H%M%S")),
     "HHMMSS over midnight": plain(dates("%H%M%S.%f", datetime(2024, 1, 1, 23, 59, 56))),
     "YYYYMMDDHHMMSSfff": plain(dates("%Y%m%d%H%M%S%f"), started=LOCAL),

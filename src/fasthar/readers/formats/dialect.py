@@ -100,7 +100,9 @@ def sniff(text: str) -> Dialect:
             skip -= 1  # a first row that is cut short
         if _are_settings([split(lines[i], separator) for i in data[:2]]):
             skip = data[1] + 1
-        return Dialect(separator, [""] * width, lines[:skip], skip)
+        return Dialect(
+            separator, header.within([split(lines[i], separator) for i in data]), lines[:skip], skip
+        )
     names, at, skip = found
     if sum(any(row[len(names) :]) for row in rows) > len(rows) / 2:
         has_row_names = _counts_rows([split(lines[i], separator) for i in data])

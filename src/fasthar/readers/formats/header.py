@@ -48,13 +48,24 @@ def _is_units(cells: list[str]) -> bool:
 
 
 def _could_name(cells: list[str], width: int) -> bool:
+    fits = len(cells) == width and names_axes(cells)
     return (
         sum(any(map(str.isalpha, cell)) for cell in cells) >= 3
         and len(cells) >= width / 2
         and count_numbers(cells) < 2
-        and sum(bool(SETTING.match(cell)) for cell in cells) < 2
+        and (fits or sum(bool(SETTING.match(cell)) for cell in cells) < 2)
         and not _is_units(cells)
     )
+
+
+def within(rows: list[list[str]]) -> list[str]:
+    """The names in rows that have each value's name before it; otherwise empty ones."""
+    labels = [
+        cells[0] if len(set(cells)) == 1 and not count_numbers([cells[0]]) else ""
+        for cells in zip(*rows, strict=True)
+    ]
+    names = ["", *labels[:-1]]
+    return names if names_axes(names) else [""] * len(labels)
 
 
 def find(

@@ -11,9 +11,12 @@ from .header import names_axes
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\d:])"
 CLOCK = r"(?:\d{4}-\d\d-\d\d[T ])?\d\d?:\d\d:\d\d(?:\.\d+)?Z?"
-VALUES = re.compile(rf"""[:=]\s*["'(\[]?\s*({CLOCK}|{NUMBER}(?:[\s,;/]+{NUMBER}){{0,8}})""")
+MARK = rf"""(?:[:=]\s*["'(\[]?|\[(?=\s*{NUMBER}(?:,\s*{NUMBER}){{2}}\s*\]))"""
+VALUES = re.compile(rf"{MARK}\s*({CLOCK}|{NUMBER}(?:[\s,;/]+{NUMBER}){{0,8}})")
 # What a monitor or a logging library puts before each line.
-PREFIX = re.compile(rf"\s*(?:[\[(]?({CLOCK})[\])]?|(?:[DIVW] )?[\[(]?({NUMBER})[\])]?)[\s,;:>-]+")
+PREFIX = re.compile(
+    rf"\s*(?:(?:\d\d-\d\d )?[\[(]?({CLOCK})[\])]?|(?:[DIVW] )?[\[(]?({NUMBER})[\])]?)[\s,;:>-]+"
+)
 OTHER_UNITS = re.compile(r"(?i)\W?(deg)?[cfv%]|hpa|pa|deg|lux|gauss")
 RECEIVED, LEADING = "received time", "log time"
 AXIS = re.compile(r"(?i)(.*?)[\s_.-]*([xyz])((?:[\s_-]?axis)?\s*(?:[(\[].*)?)")
@@ -33,6 +36,8 @@ def _unit_and_name(between: str, is_last: bool) -> tuple[str, str]:
 
 
 def _tidy(name: str) -> str:
+    if kind_of(joined(last := name.rpartition(": ")[2])):
+        name = last  # what stands before it is a logger's tag
     return " ".join(re.sub(r"""["'{}>:=,;|*#]|^\W+""", " ", name).split())
 
 
@@ -126,7 +131,7 @@ def as_table(text: Text) -> Text | None:
     """The same as CSV, if the text is such lines."""
     lines = text.start.split("\n")[:400]
     late = [line for line in lines if line.strip()][-30:]
-    is_labelled = sum(bool(re.search(r"[^\W\d][\d\s\"')\]]*[:=]\D*\d", x[:200])) for x in late)
+    is_labelled = sum(bool(re.search(r"[^\W\d][\d\s\"')\]]*[:=\[]\D*\d", x[:200])) for x in late)
     first = RowBuilder.of(lines) if is_labelled > len(late) / 3 else None
     if not first:
         return None

@@ -37,14 +37,22 @@ def _is_vector(name: str, cells: list[Any]) -> bool:
     return not is_column and (len(cells) == 3 or (name == "values" and 3 < len(cells) <= 6))
 
 
+def _unkeyed(node: Any) -> Any:
+    """A list, for an object whose keys are row numbers, as pandas writes, or stamps."""
+    if not (isinstance(node, dict) and next(iter(node), "").replace(".", "", 1).isdecimal()):
+        return node
+    return [
+        item | {"key time": key} if isinstance(item, dict) else item for key, item in node.items()
+    ]
+
+
 def _gather(node: Record, prefix: str, cells: Record, lists: dict[str, list[Any]]) -> None:
     for key, value in node.items():
         name = f"{prefix}.{key}" if prefix else key
         if type(value) not in (dict, list):
             cells[name] = value
             continue
-        if isinstance(value, dict) and next(iter(value), "").isdecimal():
-            value = list(value.values())  # pandas keys a column's cells by their rows
+        value = _unkeyed(value)
         if isinstance(value, dict):
             _gather(value, name, cells, lists)
         elif value and not isinstance(value[0], dict | list) and _is_vector(name, value):
@@ -95,6 +103,7 @@ class TableFinder:
 
     def add(self, node: Any, sensor: str = "", outer: Record | None = None) -> None:
         """`outer` has the time and the device of the packet that `node` is in."""
+        node = _unkeyed(node)
         if isinstance(node, list):
             if len(node) == 3 and not isinstance(node[0], dict | list):
                 self._add_sample(dict(zip("xyz", node, strict=True)), sensor, outer)

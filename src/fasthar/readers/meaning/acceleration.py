@@ -183,9 +183,10 @@ def scale_beside(feed: Feed, gravity: Scale, unit: str | float | None, notes: No
     """Without a unit of its own, acceleration shares that of gravity, which is easy to tell."""
     if feed.unit in ACC_UNITS:
         return scale(feed, unit, False, 0, notes)[0]
-    if unit is None and measure(feed).size * gravity.factor > 2.5 * GRAVITY:
-        raise FastharError(
-            "the acceleration is too large to be in the unit of the gravity beside it: name each "
-            "one's unit in the header, as in 'acc x (m/s2)' and 'gravity x (g)'"
-        )
+    if unit is not None:
+        return gravity
+    if measure(feed).size * gravity.factor > 1.7 * GRAVITY:  # more than runners average
+        notes.add("took the acceleration without gravity to be in m/s2, from its size")
+        return Scale(1.0)
+    notes.add("took the acceleration to be in the unit of the gravity beside it")
     return gravity

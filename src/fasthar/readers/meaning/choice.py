@@ -15,7 +15,7 @@ from ..vocabulary.units import ACC_UNITS
 from . import acceleration, rotation
 from .acceleration import Scale
 from .columns import MOTION, SPARE, Feed
-from .measures import measure
+from .measures import gravity_unit, measure
 from .rotation import Motion
 from .time.choice import clock_of
 from .time.clocks import Clock
@@ -98,6 +98,9 @@ def accelerometer(export: Export) -> Feed:
     # Where sensors are worn in several places, the accelerometer and gyroscope must share one.
     places = {feed.place for feed in export.feeds if feed.kind == "gyro"}
     feeds.sort(key=lambda feed: feed.place not in places)
+    like = [feed for feed in feeds if feed.kind == "acc" and feed.table is feeds[0].table]
+    if len(like) > 1 and not gravity_unit(measure(like[0])):  # another may be with gravity
+        feeds.sort(key=lambda feed: not (feed in like and gravity_unit(measure(feed))))
     total = _best(feeds, "acc", export)
     if total and not total.rank:
         return total

@@ -65,14 +65,14 @@ class Measures(NamedTuple):
     @property
     def has_offset(self) -> bool:
         """Whether the three axes swing about one positive level, as a converter's output does."""
-        return bool(self.stretches.min() > 0 and alignment(self.mean, np.ones(3)) > 0.96)
+        return bool(self.stretches.min() > 0 and alignment(self.mean, np.ones(3)) > 0.95)
 
     @property
     def mid_scale(self) -> float | None:
-        """The power of two that such counts swing about, if any."""
+        """The middle of a converter of 8, 10, 12 or more bits that such counts swing about."""
         if not (self.whole and self.has_offset):
             return None
-        middle = 2.0 ** round(np.log2(self.mean.mean()))
+        middle = 4.0 ** round(np.log2(2 * self.mean.mean()) / 2) / 2
         return middle if middle >= 128 and abs(self.mean.mean() / middle - 1) < 0.3 else None
 
 

@@ -10,7 +10,7 @@ from ..vocabulary.moments import EPOCH_YEARS, moment_of, zone_of
 from ..vocabulary.units import ACC_UNITS, GYRO_UNITS, TIME_UNITS, Counts, canonical
 
 T = TypeVar("T")
-NUMBER = r"(\d{1,9}(?:[.,]\d{1,12})?)"
+NUMBER = r"(\d{1,9}(?:[.,]\d{1,12})?(?:e[-+]?\d\d?)?)"
 # A key, perhaps with a unit; its number; and the letters after that.
 VALUE = rf"([^\d]{{0,24}}){NUMBER}[\s,;\"]*([a-zµμ]*)"
 RATE = (

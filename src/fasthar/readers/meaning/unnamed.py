@@ -40,6 +40,8 @@ def _usual_layout(table: Table, courses: list[str]) -> tuple[list[int], list[int
         or ("wanders" in courses and any(courses[i] in ("rises", "counts") for i in values[:3]))
         or (courses.count("wanders") == 3 and values and courses[values[0]] != "wanders")
     )
+    if table.facts.rate and courses[0] == "counts":
+        times = []
     return (times, values) if width in (3, 4, 6, 7) and not is_against else None
 
 
@@ -64,7 +66,7 @@ def by_values(table: Table, notes: Notes) -> list[Feed]:
         feeds[0].kind = named
     else:
         showing = [feed for feed in feeds if gravity_unit(measure(feed))]
-        if not (layout or len(values) == 3 or (showing and len(values) % 3 == 0)):
+        if not (layout or len(values) in (3, 6) or (showing and len(values) % 3 == 0)):
             return []
         # A magnetometer may look like gravity too, so only the first two sensors are used.
         is_swapped = len(feeds) > 1 and showing[:1] == feeds[1:2]

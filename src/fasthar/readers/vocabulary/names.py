@@ -18,6 +18,7 @@ KINDS = (
     ("gravity", r"grav|schwerkraft|重力|гравит"),
     ("gyro", r"gyr|giro|[zž]yro|jiro|(?<!ener)gy$|rotation|rotaci|rotacao|angul|angolar|angvel"
      r"|angrate|rotrate|omega|^[wω]$|^rot$|drehrate|winkelgeschw|hoeksnelheid|陀螺|角速度"
+     r"|vinkelhast|kulmanopeus|predkosckat|uhlova|acisal"
      r"|ジャイロ|자이로|각속도|гиро|углов.*скорост|^(l3g|bmg|itg)\d"),
     ("acc", r"acc(?!ura)|^a$|^ac$|^acl$|^xl$|beschl|acel|a[kx]s?el|versnelling|przyspiesz|zrychlen"
      r"|kiihtyv|ivme|gyorsul|percepatan|加速|가속|ускорен|аксел|επιταχ|lis[23]d|^(bma|adxl|mma)\d"),

@@ -60,19 +60,34 @@ def _spelled(tick: float) -> str:
     return NAMES.get(tick) or f"ticks of 1/{1e9 / tick:.6g} s"
 
 
-def _is_too_smooth(feed: Feed, rate: float) -> bool:
-    """Whether, at this rate, the acceleration's size would swing more slowly than a body's can:
-    a mean over half a second takes in a whole step, and so removes most of a true swing."""
+def _swing(feed: Feed, rows: int) -> tuple[float, float]:
+    """How much the acceleration's size swings, in m/s², and the share of that which is left in
+    its means over so many rows."""
     own = measure(feed)
-    rows = max(round(rate / 2), 2)
-    if feed.kind in ("gyro", "mag", "gravity") or rate >= 25 or own.stretches.shape[2] < 4 * rows:
-        return False
+    if (
+        feed.kind in ("gyro", "mag", "gravity")
+        or own.stretches.shape[2] < 2 * rows
+        or not own.swell
+    ):
+        return 0, 0
     lengths = np.linalg.norm(own.stretches, axis=0)
     sums = np.cumsum(lengths - lengths.mean(axis=1, keepdims=True), axis=1)
-    slow = np.sqrt(np.mean((sums[:, rows:] - sums[:, :-rows]) ** 2)) / rows
+    slow = float(np.sqrt(np.mean((sums[:, rows:] - sums[:, :-rows]) ** 2))) / rows
     has_gravity = own.steady > 0.4 * own.size
     factor = GRAVITY / own.size if has_gravity else ACC_UNITS.get(feed.unit or "m/s2", 1.0)
-    return bool(slow > 0.8 * own.swell and 0.5 < slow * factor < 30)
+    return own.swell * factor, slow / own.swell
+
+
+def _is_too_smooth(feed: Feed, rate: float) -> bool:
+    """A mean over half a second takes in a whole step, and so removes most of a body's swing."""
+    swing, left = _swing(feed, max(round(rate / 2), 2)) if rate < 25 else (0, 0)
+    return 0.6 < swing < 30 and left > 0.8
+
+
+def _is_too_quick(feed: Feed, rate: float) -> bool:
+    """A mean over a twentieth of a second keeps most of a body's swing, but not of a machine's."""
+    swing, left = _swing(feed, round(rate / 20)) if rate > 200 else (0, 0)
+    return swing > 1 and left < 0.3
 
 
 def _remedy(step: float) -> str:
@@ -157,7 +172,8 @@ def _is_digits(feed: Feed, column: int, seconds: Array, tick: float) -> bool:
 
     if "hhmmss" in joined(re.sub(r"\W", "", feed.table.header[column])):
         return True
-    if not (len(seconds) and seconds[0] >= 1e4 and could_be(seconds)):
+    is_padded = any(re.match(r"0\d{5}", cell) for cell in feed.table.written(column)[:1])
+    if not (len(seconds) and (is_padded or seconds[0] >= 1e4) and could_be(seconds)):
         return False
     start, seconds = seconds[0], seconds[:1]
     for block, _ in feed.table.blocks({column: np.float64}, Notes()):
@@ -200,6 +216,11 @@ def number_clock(
         if _spelled(tick) != feed.usual_time_unit:
             notes.add(
                 f"took the time to be in {_spelled(tick)}, from {evidence} (--time-unit overrides)"
+            )
+        if _is_too_quick(feed, 1e9 / (step * tick)):
+            notes.add(
+                f"at {1e9 / (step * tick):.4g} Hz the motion is quicker than a body's: unless the "
+                "sensor was on a machine, give --time-unit as the ticks in 1 s"
             )
     tick = int(tick) if tick % 1 == 0 else tick
     is_whole = not (values % 1).any()
