@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False
-"""The scan of plain decimals. `fasthar.readers.formats.regular` is its only caller."""
+"""The scan of plain decimals. `fasthar.readers.formats.text.regular` is its only caller."""
 
 cimport numpy as cnp
 from libc.stdlib cimport calloc, free

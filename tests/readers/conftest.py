@@ -3,7 +3,7 @@ from samples import write
 
 import fasthar
 from fasthar.readers.containers import members
-from fasthar.readers.formats import regular
+from fasthar.readers.formats.text import regular
 
 
 @pytest.fixture(params=["whole, by polars", "in blocks, scanned"])

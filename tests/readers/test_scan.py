@@ -9,7 +9,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from samples import GYRO, LINEAR, PLAIN, UP, phyphox, sensor_logger, write, zipped
 
-from fasthar.readers.formats.regular import by_polars
+from fasthar.readers.formats.text.regular import by_polars
 
 scan = pytest.importorskip("fasthar.readers._scan").scan
 

@@ -12,8 +12,8 @@ from ..errors import FastharError
 from ..readers import Options, naming_faults
 from ..readers.detect import detect
 from ..readers.formats.frames import as_column
-from ..readers.formats.labelled import RowBuilder
 from ..readers.formats.tables import MISSING
+from ..readers.formats.text.labelled import RowBuilder
 from ..readers.meaning.choice import Channel, choose
 from ..readers.meaning.rotation import FASTEST_TURN
 from ..readers.notes import Notes

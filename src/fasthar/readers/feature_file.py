@@ -11,7 +11,7 @@ from ..pipeline.minutes import COLUMNS, GROUPS
 from . import naming_faults
 from .containers import members
 from .containers.text import Text
-from .formats.delimited import DelimitedTable
+from .formats.text.delimited import DelimitedTable
 from .notes import Notes
 
 

@@ -3,9 +3,9 @@
 import contextlib
 from datetime import UTC, datetime
 
-from ..formats.cells import split
-from ..formats.delimited import DelimitedTable
 from ..formats.tables import Table
+from ..formats.text.cells import split
+from ..formats.text.delimited import DelimitedTable
 from ..vocabulary.moments import moment_of
 from ..vocabulary.units import Counts
 

@@ -8,8 +8,8 @@ from ...errors import FastharError
 from ..containers import text
 from ..containers.members import Member
 from ..errors import NoMotionError
-from .delimited import DelimitedTable
 from .tables import Table
+from .text.delimited import DelimitedTable
 
 if TYPE_CHECKING:
     from ..export import Export
@@ -70,8 +70,8 @@ def actigraph(files: list[Member]) -> Table | None:
 def _of_text(member: Member) -> list[Table]:
     lines = text.Text.of(member)
     if re.search(r"[:=A-DF-Za-df-z]", lines.start[-2000:]):  # more than numbers
-        from .labelled import as_table, without_arrows
-        from .tagged import by_tag
+        from .text.labelled import as_table, without_arrows
+        from .text.tagged import by_tag
 
         if made := as_table(lines):
             return [DelimitedTable(made)]

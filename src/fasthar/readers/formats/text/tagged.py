@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
-from ..containers.text import Text
-from ..vocabulary.names import kind_of_file
+from ...containers.text import Text
+from ...vocabulary.names import kind_of_file
 from .cells import SEPARATORS, count_numbers, split
 from .header import names_axes
 

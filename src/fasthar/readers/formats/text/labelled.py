@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from ..containers.text import Text
-from ..vocabulary.names import is_time, joined, kind_of
-from ..vocabulary.units import canonical
+from ...containers.text import Text
+from ...vocabulary.names import is_time, joined, kind_of
+from ...vocabulary.units import canonical
 from .header import names_axes
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\d:])"

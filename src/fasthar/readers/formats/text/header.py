@@ -3,8 +3,8 @@
 import re
 from itertools import zip_longest
 
-from ..vocabulary.names import axis_of, parts
-from ..vocabulary.units import canonical
+from ...vocabulary.names import axis_of, parts
+from ...vocabulary.units import canonical
 from .cells import SEPARATORS, count_numbers, split
 
 COMMENT = re.compile(r"\s*(?:[#%@*!]+|//+|;(?=\s*[A-Za-z]+[,:]))\s*")

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
-from ...arrays import Array
-from ...errors import FastharError
-from ..notes import Notes
-from .frames import as_column, as_numbers, if_numbers
-from .tables import Block, Types
+from ....arrays import Array
+from ....errors import FastharError
+from ...notes import Notes
+from ..frames import as_column, as_numbers, if_numbers
+from ..tables import Block, Types
 
 if TYPE_CHECKING:
     from .delimited import DelimitedTable

@@ -5,10 +5,10 @@ polars is the reference. The compiled scan is its twin for plain decimals, and d
 
 import numpy as np
 
-from .tables import Block, Types
+from ..tables import Block, Types
 
 try:
-    from .._scan import scan
+    from ..._scan import scan
 except ImportError:  # installed without a compiler
     scan = None  # type: ignore[assignment]
 
@@ -27,7 +27,7 @@ def parse(
 def by_polars(lines: bytes, separator: str, mark: str, width: int, types: Types) -> Block | None:
     import polars as pl
 
-    from .frames import DTYPES, as_column
+    from ..frames import DTYPES, as_column
 
     if mark == "," and b"." in lines:
         return None

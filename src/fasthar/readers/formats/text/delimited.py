@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...arrays import Array
-from ..containers.text import Text
-from ..notes import Notes
+from ....arrays import Array
+from ...containers.text import Text
+from ...notes import Notes
+from ..tables import Block, Table, Types
 from . import regular
 from .cells import NUMBER, decimal_marks, split
 from .dialect import sniff
-from .tables import Block, Table, Types
 
 if TYPE_CHECKING:
     from .irregular import Cells

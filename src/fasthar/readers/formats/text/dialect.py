@@ -5,10 +5,10 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
-from ...errors import FastharError
-from .. import limits
-from ..errors import NoMotionError
-from ..vocabulary.names import is_counter
+from ....errors import FastharError
+from ... import limits
+from ...errors import NoMotionError
+from ...vocabulary.names import is_counter
 from . import header
 from .cells import NUMBER, SEPARATORS, count_numbers, split
 

@@ -1,0 +1,1 @@
+"""Text with a row, or part of one, on each line."""
