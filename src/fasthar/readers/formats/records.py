@@ -11,8 +11,8 @@ from ...errors import FastharError
 from .. import limits
 from ..vocabulary.names import OWNER, axis_of, is_time, joined, kind_of_file, parts
 from .frames import ROWS, FrameTable
-from .header import names_axes
 from .tables import Table
+from .text.header import names_axes
 
 TAGS = ("sensor", "type", "name", "sensorType", "sensor_type", "sensorName", "sensor_name")
 SIDE = ("Metadata", "Annotation")  # Sensor Logger's records that are not samples
