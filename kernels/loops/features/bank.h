@@ -22,10 +22,10 @@ typedef struct {
     ptrdiff_t step, length; /* sample i is x[i * step] */
     floats mean, variance, low, high, third, fourth;
     floats *unit;             /* the deviations, scaled so that their squares sum to 1 */
-    floats *ordered, *shares; /* these two are filled when first asked for */
-    int has_ordered, has_shares;
+    floats *shares;           /* filled when first asked for */
+    floats *spare;            /* for the transform, or for the samples in order */
+    int has_shares, has_ordered;
     const Fft *fft;
-    floats *spare;
     const float *upcoming; /* a share of the next windows, to prefetch */
 } Channel;
 
@@ -66,23 +66,22 @@ INLINE floats crossings(const floats *x, ptrdiff_t step, ptrdiff_t length) {
 
 static floats percentile(Channel *c, double rank) {
     if (!c->has_ordered) {
-        for (ptrdiff_t i = 0; i < c->length; i++) c->ordered[i] = c->x[i * c->step];
-        sort_lanes(c->ordered, c->length);
+        for (ptrdiff_t i = 0; i < c->length; i++) c->spare[i] = c->x[i * c->step];
+        sort_lanes(c->spare, c->length);
         c->has_ordered = 1;
     }
     const ptrdiff_t whole = (ptrdiff_t)rank;
-    const floats below = c->ordered[whole], above = c->ordered[whole + (rank > whole)];
+    const floats below = c->spare[whole], above = c->spare[whole + (rank > whole)];
     return below + (float)(rank - whole) * (above - below);
 }
 
 /* Each frequency's share of the variance. */
 static void find_shares(Channel *c) {
-    memcpy(c->spare, c->unit, c->length * sizeof(floats));
-    real_fft(c->spare, c->fft, 1, c->shares);
+    real_fft(c->unit, c->spare, c->fft, 1, c->shares);
     c->shares[0] = ZERO;
     for (ptrdiff_t k = 1; 2 * k <= c->length; k++)
         c->shares[k] *= (2 * k < c->length ? 2.0f : 1.0f) / c->length;
-    c->has_shares = 1;
+    c->has_shares = 1, c->has_ordered = 0;
 }
 
 INLINE floats highest_bin(const floats *shares, ptrdiff_t bins) {
@@ -130,18 +129,22 @@ static void feature_bank(const Windows *windows, const double *plan, ptrdiff_t f
                          const Fft *fft, void *scratch, float *out, ptrdiff_t width) {
     const ptrdiff_t channels = windows->channels, length = windows->length;
     floats *results = scratch, *samples = results + width, *units = samples + channels * length;
-    floats *ordered = units + channels * length, *shares = ordered + length + HELD;
+    floats *shares = units + channels * length, *spare = shares + length / 2 + 1;
     for (ptrdiff_t w = 0; w < windows->count; w += LANES) {
         const int live = least_of(LANES, windows->count - w);
         const ptrdiff_t stride = windows->strides[0];
-        to_lanes(windows->values + w * stride, stride, live, channels * length, samples);
+        const float *values = windows->values + w * stride;
+        /* Channels that lie apart are read one at a time, which keeps each in L1. */
+        const int planar = windows->strides[2] == 1;
+        if (!planar) to_lanes(values, stride, live, channels * length, samples);
         floats *result = results;
         for (ptrdiff_t n = 0; n < channels; n++) {
+            if (planar) to_lanes(values + n * windows->strides[1], stride, live, length, samples);
             Channel c = {
-                .x = samples + n * windows->strides[1], .step = windows->strides[2],
-                .length = length, .unit = units + n * length, .ordered = ordered,
-                .shares = shares, .fft = fft, .spare = shares + length / 2 + 1,
-                .upcoming = windows->values + (w + LANES) * stride + n * LANES * stride / channels,
+                .x = planar ? samples : samples + n, .step = windows->strides[2],
+                .length = length, .unit = units + n * length, .shares = shares,
+                .spare = spare, .fft = fft,
+                .upcoming = values + LANES * stride + n * LANES * stride / channels,
             };
             find_moments(&c);
             const floats fault = c.variance - c.variance; /* 0, or NaN */

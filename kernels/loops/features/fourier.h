@@ -95,12 +95,14 @@ INLINE floats bin_value(Complex a, int as_power) {
 }
 
 /* Bins 0 to length / 2 of the real signal `x`, as their power or else as their real parts.
-   `x` is overwritten, and has room for four times its length. */
-static void real_fft(floats *x, const Fft *fft, int as_power, floats *out) {
+   `room` holds four times its length, and may be `x`. */
+static void real_fft(const floats *x, floats *room, const Fft *fft, int as_power, floats *out) {
     const ptrdiff_t length = fft->length, half = length / 2;
-    Complex *z = (Complex *)x;
+    Complex *z = (Complex *)room;
     if (length % 2)
-        for (ptrdiff_t i = length - 1; i >= 0; i--) x[2 * i] = x[i], x[2 * i + 1] = ZERO;
+        for (ptrdiff_t i = length - 1; i >= 0; i--) z[i] = (Complex){x[i], ZERO};
+    else if (x != room)
+        memcpy(room, x, length * sizeof *x);
     /* An even length is taken as half as many complex points. */
     fft_stages(z, length % 2 ? length : half, length % 2, fft->radices, fft, z + length);
     if (length % 2) {
@@ -127,7 +129,7 @@ static void power_spectra(const float *rows, ptrdiff_t count, const Fft *fft, vo
     for (ptrdiff_t r = 0; r < count; r += LANES) {
         const int live = least_of(LANES, count - r);
         to_lanes(rows + r * length, length, live, length, x);
-        real_fft(x, fft, 1, power);
+        real_fft(x, x, fft, 1, power);
         from_lanes(power, bins, live, out + r * bins, bins);
     }
 }
@@ -144,12 +146,12 @@ static void lagged_products(const float *rows, ptrdiff_t count, ptrdiff_t each, 
         for (ptrdiff_t r = 0; r < each; r++) {
             to_lanes(rows + (w * each + r) * length, each * length, live, length, x);
             memset(x + length, 0, (size - length) * sizeof *x);
-            real_fft(x, fft, 1, r ? power : total);
+            real_fft(x, x, fft, 1, r ? power : total);
             for (ptrdiff_t k = 0; r && k < bins; k++) total[k] += power[k];
         }
         /* The power is real and even, so its transform is its inverse transform. */
         for (ptrdiff_t k = 0; k < bins; k++) x[k] = x[size - k] = total[k] * (1.0f / size);
-        real_fft(x, fft, 0, total);
+        real_fft(x, x, fft, 0, total);
         from_lanes(total, lags, live, out + w * lags, lags);
     }
 }

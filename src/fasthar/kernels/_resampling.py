@@ -12,11 +12,12 @@ from . import _stamps
 from ._antialias import antialiased
 from ._backends import implementation
 from ._numpy import ON_SAMPLE
-from ._threads import spread
+from ._threads import shares, spread
 from ._windowed import FEATURES, window_count
 
 # A grid may always have this many points; beyond that, only this many for each sample.
 SMALL_GRID, MAX_UPSAMPLING = 1 << 22, 100
+COST = 2  # the time to make a result, over the time to copy it
 
 
 def _clock(
@@ -112,10 +113,10 @@ def resample(
         rows = _rows(time, rate, first, end, points)
         return kernel(time[rows], values[rows], origin, rate, first, out[first:end])
 
-    if threads == 1 and out.size:  # one window takes less time than slicing its arguments would
+    if out.size and (threads == 1 or shares(out, threads, COST)[1] == 1):
         ordered = kernel(time, values, origin, rate, 0, out)
     else:
-        ordered = all(spread(part, out, threads, 2))
+        ordered = all(spread(part, out, threads, COST))
     if not ordered:
         raise _stamps.disorder(time)
     if max_gap:
@@ -182,10 +183,10 @@ def preprocess(
 
     if not count:
         ordered = (time[1:] >= time[:-1]).all()
-    elif check.count(threads, "threads") == 1 or count == 1:  # quicker than slicing the arguments
+    elif threads == 1 or shares(windows, threads, COST)[1] == 1:  # quicker than slicing arguments
         ordered = kernel(time, values, origin, rate, 0, hop, windows, features)
     else:
-        ordered = all(spread(part, windows, threads, 2))
+        ordered = all(spread(part, windows, threads, COST))
     if not ordered:
         raise _stamps.disorder(time)
     if max_gap:

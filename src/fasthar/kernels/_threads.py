@@ -20,23 +20,27 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def shares(rows: Array, threads: int, cost: float = 1) -> tuple[int, int]:
+    """The slices and the threads that are worth using on `rows`, for work that takes about `cost`
+    times as long as copying them."""
+    threads, count = check.count(threads, "threads"), int(rows.size * cost) // GRAIN
+    if count < 2 or threads == 1:
+        return 1, 1
+    count = min(count, len(rows), PIECES * threads)
+    threads = min(threads, count, cores())
+    return count - count % threads, threads
+
+
 def spread(work: Callable[[int, int], T], rows: Array, threads: int, cost: float = 1) -> list[T]:
     """Call ``work(start, end)`` for slices of the first axis of `rows`, on several threads.
-
-    `cost` is about how many times as long as a copy of `rows` the work takes.
 
     Each thread takes the next slice when it is free, and the caller waits for slices, never for
     threads, so one that starts late or gets no core delays nothing. The threads last for one
     call: a pool would be quicker to wake, but does not survive a fork.
     """
-    if threads != 1:
-        count = min(
-            int(rows.size * cost) // GRAIN, len(rows), PIECES * check.count(threads, "threads")
-        )
-        threads = min(threads, count, cores()) if count > 1 else 1
+    count, threads = (1, 1) if threads == 1 else shares(rows, threads, cost)
     if threads == 1:
         return [work(0, len(rows))] if rows.size else []
-    count -= count % threads
     waiting = list(pairwise(len(rows) * i // count for i in range(count + 1)))
     finished: SimpleQueue[T | BaseException] = SimpleQueue()
 
@@ -72,7 +76,7 @@ def by_window(
 ) -> Array:
     """Run a kernel that takes each window of the input to the same one of the output."""
     kernel = implementation(name, backend)
-    if threads != 1:
+    if threads != 1 and shares(windows, threads)[1] > 1:
         spread(lambda a, b: kernel(windows[a:b], *settings, out[a:b]), windows, threads)
     elif out.size:
         kernel(windows, *settings, out)
