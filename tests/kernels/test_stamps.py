@@ -4,7 +4,7 @@ import numpy as np
 import oracles
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -107,9 +107,13 @@ def test_zoned_times_and_nullable_numbers_are_read(unit, wrap):
     assert kernels.window_starts(time)[1] == np.datetime64("2024-03-31T00:59:31.24")
 
 
-@pytest.mark.parametrize("origin", [0, 0.1, UNIX])
-@pytest.mark.parametrize("fault", [np.nan, np.inf])
-@given(place=st.integers(0, 499))
+@given(
+    origin=st.sampled_from([0, 0.1, UNIX]),
+    fault=st.sampled_from([np.nan, np.inf]),
+    place=st.integers(0, 499),
+)
+@example(origin=0, fault=np.nan, place=125)
+@example(origin=UNIX, fault=np.inf, place=249)
 def test_a_bad_sample_on_the_grid_spoils_only_its_own_window(k, origin, fault, place):
     time, values = origin + COUNT[:500] / 50, VALUES[:500].copy()
     values[place, 0] = fault
