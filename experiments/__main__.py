@@ -29,11 +29,9 @@ def main():
     checkpoints = [None if row.key in again else options.checkpoints for row in chosen]
     with ProcessPoolExecutor(options.jobs, get_context("spawn")) as pool:
         list(pool.map(measure.measure, chosen, checkpoints))
-    if options.only:
-        return
     if default_model.KEY in wanted:
         default_model.measure()
-    if wanted or not measure.stored(latency.KEY):
+    if (wanted and not options.only) or not measure.stored(latency.KEY):
         latency.measure()
     for page, sections in tables.PAGES.items():
         for section in sections:

@@ -1,6 +1,7 @@
 """Stored results as Markdown."""
 
 from collections import defaultdict
+from itertools import groupby
 
 import numpy as np
 
@@ -21,7 +22,7 @@ def _fraction(value):
 
 
 def _name(row):
-    shown = row.variant not in ("", "by person")
+    shown = row.variant not in ("", "by person", "by subject", "threshold 0.5")
     return f"`{row.recipe}`" + f", {row.variant}" * shown
 
 
@@ -31,32 +32,80 @@ def _costs(row, result):
     return [f"{result['parameters']:,}", size, f"{microseconds:,.0f}" if microseconds else ABSENT]
 
 
+def _grouped(header, lines):
+    """A table of (group, cells) pairs, with a heading where the group changes."""
+    rows = []
+    for group, members in groupby(lines, key=lambda line: line[0]):
+        rows += [[f"**{group}**", *[""] * (len(header) - 1)], *(cells for _, cells in members)]
+    return markdown(header, rows)
+
+
 def _by_group(rows, header, figures):
-    lines, group = [], None
-    for row in rows:
-        if row.group != group:
-            group = row.group
-            lines.append([f"**{group}**", *[""] * (len(header) + 4)])
-        result = stored(row.key)
-        blank = ["not measured", *[""] * (len(header) + 2)]
-        cells = [*figures(result), *_costs(row, result)] if result else blank
-        lines.append([_name(row), row.claim or ABSENT, *cells])
-    return markdown(
-        ["protocol and recipe", ">published", *header, ">parameters", ">kB", ">µs"], lines
+    """The rows that have been measured."""
+    return _grouped(
+        ["protocol and recipe", ">published", *header, ">parameters", ">kB", ">µs"],
+        [
+            (row.group, [_name(row), row.claim or ABSENT, *figures(row, one), *_costs(row, one)])
+            for row in rows
+            if (one := stored(row.key))
+        ],
     )
 
 
 def papers():
-    def figures(result):
+    def figures(row, result):
         return [_percent(result), f"{100 * result['balanced_accuracy']:.1f}"]
 
     return _by_group(plan.PAPERS, [">accuracy", ">balanced"], figures)
 
 
+def contests():
+    lines = []
+    for contest in plan.CONTESTS:
+        equal = {one.name: result for one in contest if (result := stored(one.as_ours.key))}
+        found = compare([result | {"name": name} for name, result in equal.items()])
+        p = {one["name"]: f"{one['p']:.2f}" for one in found["against_control"]} if found else {}
+        for name, claim, as_published, as_ours in contest:
+            theirs, ours = stored(as_published.key), equal.get(name)
+            cells = [_percent(theirs), str(theirs["epochs"])] if theirs else [ABSENT] * 2
+            cells += [_percent(ours) if ours else ABSENT, p.get(name, ABSENT)]
+            if theirs or ours:
+                lines.append((as_ours.group, [f"`{name}`", claim or ABSENT, *cells]))
+    header = [">published", ">the paper's training", ">epochs", ">fasthar's training", ">p"]
+    return _grouped(["protocol and network", *header], lines)
+
+
+def variants():
+    found = [(row, result) for row in plan.VARIANTS if (result := stored(row.key))]
+    lines = [(row.group, [_name(row), _percent(result)]) for row, result in found]
+    return _grouped(["the papers' variants", ">accuracy"], lines) if lines else ""
+
+
+def reconstruction():
+    lines = [
+        [
+            _name(row),
+            *(f"{one['reconstruction_error']:.2f}" for one in (r, r["stress"]["rotation"])),
+        ]
+        for row in plan.RECONSTRUCTION
+        if (r := stored(row.key))
+    ]
+    header = ["reconstruction error on MotionSense", ">as recorded", ">rotated"]
+    return markdown(header, lines) if lines else ""
+
+
 def context():
-    keys = ("balanced_accuracy", "accuracy", "precision", "recall", "specificity", "f1")
-    header = [">balanced", ">accuracy", ">precision", ">sensitivity", ">specificity", ">F1"]
-    return _by_group(plan.CONTEXT, header, lambda result: [_fraction(result[key]) for key in keys])
+    def figures(row, result):
+        chosen = row.key in plan.TUNED and stored(plan.TUNED[row.key].key)
+        others = ("accuracy", "precision", "recall", "specificity", "f1")
+        return [
+            _fraction(result["balanced_accuracy"]),
+            _fraction(chosen["balanced_accuracy"]) if chosen else ABSENT,
+            *(_fraction(result[key]) for key in others),
+        ]
+
+    header = [">accuracy", ">precision", ">sensitivity", ">specificity", ">F1"]
+    return _by_group(plan.CONTEXT, [">balanced", ">thresholds chosen", *header], figures)
 
 
 def rotation():
@@ -69,20 +118,6 @@ def rotation():
         if row.stresses and (r := stored(row.key))
     ]
     return markdown(["recipe", ">as recorded", ">rotated", ">`phones`"], lines)
-
-
-def friedman():
-    rows = [row for row in plan.PAPERS if row.group == plan.PAPERS[0].group and stored(row.key)]
-    found = compare([stored(row.key) for row in rows])
-    ranks = ", ".join(
-        f"`{n}` {r:.1f}" for n, r in sorted(found["mean_ranks"].items(), key=lambda i: i[1])
-    )
-    smallest = min(pair["p"] for pair in found["pairs"])
-    return (
-        f"Friedman's test over UCI HAR's {found['people']} test people gives p = "
-        f"{found['friedman_p']:.2g}. The mean ranks are {ranks}. After Bonferroni's correction, "
-        f"the smallest p between two of them is {smallest:.2g}."
-    )
 
 
 def _confusion(result):
@@ -202,6 +237,6 @@ def speed():
 
 
 PAGES = {
-    "docs/papers.md": (papers, rotation, friedman, context),
+    "docs/papers.md": (contests, papers, variants, rotation, reconstruction, context),
     "models/README.md": (hapt, exports, other_motion, across_datasets, speed),
 }
