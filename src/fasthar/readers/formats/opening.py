@@ -69,7 +69,8 @@ def actigraph(files: list[Member]) -> Table | None:
 
 def _of_text(member: Member) -> list[Table]:
     lines = text.Text.of(member)
-    if re.search(r"[:=A-DF-Za-df-z]", lines.start[-2000:]):  # more than numbers
+    has_words = re.search(r"[:=A-DF-Za-df-z]", lines.start[-2000:])
+    if has_words and lines.start.count("\n") > 2:  # an export's metadata is shorter
         from .text.labelled import as_table, without_arrows
         from .text.tagged import by_tag
 
