@@ -60,7 +60,7 @@ typedef struct {
     /* Seconds by which the gyroscope may lag before windows go without it: 0 to 3600. Default 2. */
     float patience;
     /* Samples of one sensor that are worked on at a time: 8 to 65536. The gyroscope may be this
-       many ahead of the accelerometer; further ahead, its oldest samples are lost. Default 64. */
+       many ahead of the accelerometer; further ahead, its oldest samples are lost. Default 48. */
     int burst;
 } FastharSettings;
 

@@ -7,7 +7,7 @@
 #define SEAL 0x66686172u /* marks memory as an engine */
 
 FastharSettings fasthar_default_settings(void) {
-    return (FastharSettings){.patience = 2, .burst = 64};
+    return (FastharSettings){.patience = 2, .burst = 48};
 }
 
 static void *reserve(uintptr_t *place, size_t bytes) {

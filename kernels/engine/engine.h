@@ -8,6 +8,10 @@
 #include "model.h"
 #include "steps.h"
 
+#if __FINITE_MATH_ONLY__
+#error "fasthar must notice NaN: build it without -ffast-math and -Ofast"
+#endif
+
 #define WILD 1e4f /* in SI units; no sensor reads this much */
 
 /* The inner loops for one instruction set. isa/table.h lists them. */

@@ -3,6 +3,7 @@
 #include "common.h"
 
 enum { RATE = STEP_RATE, LAGS = STEP_LAGS, HISTORY = STEP_HISTORY, NEWEST = HISTORY - RATE };
+enum { PADDED = 32 }; /* a block, in whole vectors */
 enum { UNIT = 1 << 20, SHORTEST = 12, LONGEST = 74, BEHIND = 50, NOW = HISTORY - 1 - BEHIND };
 #define GRAVITY 9.80665f
 #define GRAVITY_KEPT 0.95f
@@ -19,6 +20,14 @@ enum { UNIT = 1 << 20, SHORTEST = 12, LONGEST = 74, BEHIND = 50, NOW = HISTORY -
 #define WEAKEST 0.12f
 #define SHARE 0.45f
 #define TURN 6.2831853f
+
+/* The compiler vectorises the loops over lags and samples. Where it can choose among versions at
+   run time, they get the widest vectors; all versions round alike. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define WIDE __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define WIDE
+#endif
 
 static const float WEIGHTS[] = {9.58f, -1.53f, -1.72f, -1.15f, 5.45f, 0.42f, -1.73f, -3.97f, 0.48f, -8.29f, 1.96f, -5.5f, 1.95f, -2.81f};
 
@@ -40,11 +49,11 @@ INLINE quad triple(const float *x) { return (quad){x[0], x[1], x[2], 0}; }
 INLINE float total(quad x) { return (x[0] + x[1]) + (x[2] + x[3]); }
 
 /* Without gravity, the direction of most motion stands in for it, by the power method. */
-static quad main_axis(StepCounter *counter, const quad *motion, int count) {
+static quad main_axis(StepCounter *counter, float motion[4][PADDED], int count) {
     quad spread[3], axis = triple(counter->axis);
     for (int c = 0; c < 3; c++) {
         spread[c] = BLOCK_MEMORY * triple(counter->spread[c]);
-        for (int i = 0; i < count; i++) spread[c] += motion[i][c] * motion[i];
+        for (int i = 0; i < count; i++) spread[c] += motion[c][i] * (quad){motion[0][i], motion[1][i], motion[2][i], 0};
         memcpy(counter->spread[c], spread + c, sizeof counter->spread[c]);
     }
     for (int k = 0; k < 3; k++) {
@@ -55,80 +64,79 @@ static quad main_axis(StepCounter *counter, const quad *motion, int count) {
     return axis;
 }
 
+/* Splits motion across `up` and along it, and compresses it. */
+WIDE static void split(float motion[4][PADDED], float up[3][PADDED]) {
+    for (int i = 0; i < PADDED; i++) {
+        const float size = sqrtf(up[0][i] * up[0][i] + up[1][i] * up[1][i] + up[2][i] * up[2][i] + 1e-9f);
+        const float x = motion[0][i], y = motion[1][i], z = motion[2][i], unit = 1 / size;
+        const float vertical = (x * up[0][i] + y * up[1][i] + z * up[2][i]) * unit;
+        const float gain = 1 / sqrtf(1 + sqrtf(x * x + y * y + z * z) / SOFT);
+        motion[0][i] = gain * (x - vertical * unit * up[0][i]);
+        motion[1][i] = gain * (y - vertical * unit * up[1][i]);
+        motion[2][i] = gain * (z - vertical * unit * up[2][i]);
+        motion[3][i] = gain * vertical;
+    }
+}
+
 /* Adds the waiting samples' motion to the history, and zeros to make a block of it. */
 static void filter(StepCounter *counter) {
     const int count = counter->waiting;
-    quad motion[RATE], gravity = triple(counter->samples ? counter->gravity : counter->block[0]);
+    float motion[4][PADDED] = {{0}}, up[3][PADDED] = {{0}};
+    quad gravity = triple(counter->samples ? counter->gravity : counter->block[0]);
     for (int i = 0; i < count; i++) {
         const quad acc = triple(counter->block[i]);
         gravity = GRAVITY_KEPT * gravity + (1 - GRAVITY_KEPT) * acc;
-        motion[i] = acc - gravity;
+        for (int c = 0; c < 3; c++) up[c][i] = gravity[c], motion[c][i] = (acc - gravity)[c];
     }
     memcpy(counter->gravity, &gravity, sizeof counter->gravity);
-    const int has_gravity = total(gravity * gravity) > GRAVITY * GRAVITY / 4;
-    quad up = has_gravity || !count ? gravity : main_axis(counter, motion, count);
+    if (count && !(total(gravity * gravity) > GRAVITY * GRAVITY / 4)) {
+        const quad axis = main_axis(counter, motion, count);
+        for (int c = 0; c < 3; c++)
+            for (int i = 0; i < count; i++) up[c][i] = axis[c];
+    }
+    split(motion, up);
 
-    for (int c = 0; c < 4; c++) memmove(counter->motion[c], counter->motion[c] + RATE, NEWEST * sizeof(float));
+    for (int c = 0; c < 4; c++) {
+        memmove(counter->motion[c], counter->motion[c] + RATE, NEWEST * sizeof(float));
+        memset(counter->motion[c] + NEWEST, 0, RATE * sizeof(float));
+    }
     quad once = load_quad(counter->smooth[0]), twice = load_quad(counter->smooth[1]);
     for (int i = 0; i < count; i++) {
-        if (has_gravity) {
-            up = triple(counter->block[i]) - motion[i];
-            const float size = sqrtf(total(up * up));
-            up /= size > 1 ? size : 1;
-        }
-        const float vertical = total(motion[i] * up);
-        quad split = motion[i] - vertical * up;
-        split[3] = vertical;
-        split /= sqrtf(1 + sqrtf(total(split * split)) / SOFT);
         /* The constant keeps a resting sensor's values from fading into slow denormal numbers. */
-        once = SMOOTH_KEPT * once + (1 - SMOOTH_KEPT) * split + 1e-12f;
+        const quad fresh = (quad){motion[0][i], motion[1][i], motion[2][i], motion[3][i]} + 1e-12f;
+        once = SMOOTH_KEPT * once + (1 - SMOOTH_KEPT) * fresh;
         twice = SMOOTH_KEPT * twice + (1 - SMOOTH_KEPT) * once;
         for (int c = 0; c < 4; c++) counter->motion[c][NEWEST + i] = twice[c];
     }
-    for (int i = count; i < RATE; i++)
-        for (int c = 0; c < 4; c++) counter->motion[c][NEWEST + i] = 0;
     memcpy(counter->smooth[0], &once, sizeof once);
     memcpy(counter->smooth[1], &twice, sizeof twice);
     counter->samples += RATE;
     counter->waiting = 0;
 }
 
-/* Adds one channel's lagged products over the newest block, the latest weighing most. */
-static void add_products(const float *motion, float *products) {
-    enum { QUADS = 5 };
-    float weighted[RATE], fading = 1 - MEMORY;
-    for (int i = RATE - 1; i >= 0; i--, fading *= MEMORY) weighted[i] = fading * motion[NEWEST + i];
-    for (int first = 0; first < LAGS; first += 4 * QUADS) {
-        quad sums[QUADS];
-        memcpy(sums, products + first, sizeof sums);
-        const float *earlier = motion + NEWEST - (LAGS - 1) + first;
-        for (int i = 0; i < RATE; i++)
-#pragma GCC unroll 5
-            for (int q = 0; q < QUADS; q++) sums[q] += weighted[i] * load_quad(earlier + i + 4 * q);
-        memcpy(products + first, sums, sizeof sums);
-    }
-}
-
-/* The autocorrelations across the vertical and along it, by lag. */
-static void correlate(StepCounter *counter, float correlations[2][LAGS]) {
+/* The autocorrelations across the vertical and along it, the longest lag first. */
+WIDE static void correlate(StepCounter *counter, float correlations[2][LAGS]) {
     for (int part = 0; part < 2; part++) {
-        float *products = counter->products[part], *energy = counter->energy[part];
-        float squares[RATE] = {0};
-        for (int j = 0; j < LAGS; j++) products[j] *= BLOCK_MEMORY;
+        float products[LAGS], squares[RATE] = {0}, *energy = counter->energy[part];
+        for (int j = 0; j < LAGS; j++) products[j] = BLOCK_MEMORY * counter->products[part][j];
         for (int c = 3 * part; c < 3 + part; c++) {
-            const float *motion = counter->motion[c];
-            add_products(motion, products);
-            for (int i = 0; i < RATE; i++) squares[i] += motion[NEWEST + i] * motion[NEWEST + i];
+            const float *newest = counter->motion[c] + NEWEST;
+            float fading = 1 - MEMORY;
+            for (int i = RATE - 1; i >= 0; i--, fading *= MEMORY)
+                for (int j = 0; j < LAGS; j++) products[j] += fading * newest[i] * newest[i - (LAGS - 1) + j];
+            for (int i = 0; i < RATE; i++) squares[i] += newest[i] * newest[i];
         }
+        memcpy(counter->products[part], products, sizeof products);
         memmove(energy, energy + RATE, (LAGS - RATE) * sizeof(float));
         float now = energy[LAGS - RATE - 1];
         for (int i = 0; i < RATE; i++) energy[LAGS - RATE + i] = now = MEMORY * now + (1 - MEMORY) * squares[i];
         for (int j = 0; j < LAGS; j++)
-            correlations[part][LAGS - 1 - j] = products[j] / sqrtf((now + NOISE) * (energy[j] + NOISE));
+            correlations[part][j] = products[j] / sqrtf((now + NOISE) * (energy[j] + NOISE));
     }
 }
 
-INLINE float at(const float *values, float place) {
+INLINE float at(const float *values, float lag) {
+    const float place = LAGS - 1 - lag;
     const int whole = (int)place;
     return values[whole] + (place - whole) * (values[whole + 1] - values[whole]);
 }
@@ -137,13 +145,13 @@ INLINE float at(const float *values, float place) {
 static void choose(StepCounter *counter) {
     float r[2][LAGS], both[LAGS];
     correlate(counter, r);
-    for (int lag = 0; lag < LAGS; lag++) both[lag] = (r[0][lag] + r[1][lag]) / 2;
+    for (int j = 0; j < LAGS; j++) both[j] = (r[0][j] + r[1][j]) / 2;
     const float across = counter->energy[0][LAGS - 1] + NOISE, along = counter->energy[1][LAGS - 1] + NOISE;
     const float vigour = logf(across + along) / 2, last = counter->stride;
     float best = -INFINITY;
     counter->stride = counter->regularity = 0;
     for (int lag = SHORTEST; lag <= LONGEST; lag++) {
-        const float before = both[lag - 1], here = both[lag], after = both[lag + 1];
+        const float before = both[LAGS - lag], here = both[LAGS - 1 - lag], after = both[LAGS - 2 - lag];
         if (!((here > PEAK) & (here > before) & (here >= after))) continue;
         const float stride = lag + (after - before) / (2 * ((here - before) + (here - after)));
         const float slowness = logf(stride / RATE), *w = WEIGHTS + 8;
@@ -170,12 +178,16 @@ static float measured_phase(const float *vertical, float stride) {
 }
 
 static float products_of(const StepCounter *counter, int first, int other, int count) {
-    const float(*motion)[HISTORY] = counter->motion;
-    float sum = 0;
-    for (int i = 0; i < count; i++)
-        sum += (motion[0][first + i] * motion[0][other + i] + motion[1][first + i] * motion[1][other + i]) +
-               (motion[2][first + i] * motion[2][other + i] + motion[3][first + i] * motion[3][other + i]);
-    return sum;
+    quad sums = {0};
+    for (int c = 0; c < 4; c++) {
+        const float *a = counter->motion[c] + first, *b = counter->motion[c] + other;
+        int i = 0;
+        for (; i + 4 <= count; i += 4) sums += load_quad(a + i) * load_quad(b + i);
+        /* The last four once more, of which those that were counted are masked. */
+        const quad_ints fresh = (quad_ints){4, 3, 2, 1} <= count - i;
+        sums += (quad)((quad_ints)(load_quad(a + count - 4) * load_quad(b + count - 4)) & fresh);
+    }
+    return total(sums);
 }
 
 /* How like a stretch of motion is to that a stride before it, or to that a stride after. */

@@ -23,9 +23,13 @@ INLINE totals start_totals(const int32_t *offset) { return vld1q_s32(offset); }
 
 INLINE totals add_products(totals total, activations a, weights w, int narrow) {
     (void)narrow;
+#ifdef __ARM_FEATURE_DOTPROD
+    return vdotq_s32(total, a, w);
+#else
     /* Before Clang 16, the intrinsic needs the whole file to be built for these instructions. */
-    __asm__(".arch_extension dotprod\n\tsdot %0.4s, %1.16b, %2.16b" : "+w"(total) : "w"(a), "w"(w));
+    __asm__(".arch armv8.2-a+dotprod\n\tsdot %0.4s, %1.16b, %2.16b" : "+w"(total) : "w"(a), "w"(w));
     return total;
+#endif
 }
 
 INLINE int32x4_t finished(totals total) { return total; }

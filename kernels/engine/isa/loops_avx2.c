@@ -2,7 +2,7 @@
 #include "engine.h"
 
 /* GCC for Windows does not align the stack for 32-byte vectors. */
-#if defined(__x86_64__) && !defined(_WIN32)
+#if defined(__x86_64__) && !defined(_WIN32) && !defined(FASTHAR_SCALAR)
 #include "avx2.h"
 
 enum { OUTPUTS = 8, TILE_POSITIONS = 5, TILE_VECTORS = 2, SATURATES = 1 };

@@ -1,13 +1,18 @@
-/* The engine's loops, for any processor. */
-#include "baseline.h"
+/* The engine's loops, for any processor. FASTHAR_SCALAR selects those of a microcontroller. */
 #include "engine.h"
 
-#if defined(FASTHAR_PORTABLE) || !(defined(__SSE2__) || defined(__aarch64__))
+#if defined(FASTHAR_SCALAR) || !(defined(__SSE2__) || defined(__aarch64__))
+#include "scalar.h"
+
 #include "bytes_portable.h"
-#elif defined(__SSE2__)
+#else
+#include "baseline.h"
+
+#ifdef __SSE2__
 #include "bytes_sse2.h"
 #else
 #include "bytes_neon.h"
+#endif
 #endif
 
 #include "table.h"

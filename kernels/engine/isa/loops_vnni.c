@@ -1,7 +1,7 @@
 /* The engine's loops, for AVX-512 with VNNI. bytes_portable.h says what each primitive does. */
 #include "engine.h"
 
-#if defined(__x86_64__) && !defined(_WIN32)
+#if defined(__x86_64__) && !defined(_WIN32) && !defined(FASTHAR_SCALAR)
 #include "avx512.h"
 
 enum { OUTPUTS = 16, TILE_POSITIONS = 5, TILE_VECTORS = 4, SATURATES = 0 };

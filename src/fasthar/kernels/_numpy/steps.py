@@ -103,7 +103,7 @@ class StepCounter:
         self._gravity, motion = gravity[-1], acc - gravity
         size = np.linalg.norm(gravity, axis=1, keepdims=True)
         if size[-1] > GRAVITY / 2:
-            up = gravity / np.maximum(size, 1)
+            up = gravity / np.sqrt(size**2 + 1e-9)
         else:  # the direction of most motion stands in, by the power method
             self._spread = MEMORY**RATE * self._spread + motion.T @ motion
             for _ in range(3):
