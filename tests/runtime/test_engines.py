@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fasthar
 from fasthar import FastharError, Recording, Sensor, simulate
-from fasthar.runtime.batch import classify_chunks
+from fasthar.runtime.batch import Job, classify_chunks
 from fasthar.runtime.model import Model, locate
 
 pytest.importorskip("fasthar.runtime.compiled._engine", reason="the engine is not compiled")
@@ -148,7 +148,7 @@ def test_threads_give_the_same_result(int8, threads):
     alone = classify_chunks(chunks, model)
     assert len(alone.windows) > 2500
     assert len(alone.steps) > 2000
-    shared = classify_chunks(chunks, model, threads)
+    shared = classify_chunks(chunks, model, Job(threads))
     assert shared == alone
     assert_array_equal(shared.steps, alone.steps)
 

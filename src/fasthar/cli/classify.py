@@ -14,6 +14,7 @@ from .console import progress_bar, report
 
 if TYPE_CHECKING:
     from ..readers import Options
+    from ..runtime.batch import Job
     from ..runtime.model import Model
     from ..runtime.results import Form
 
@@ -90,6 +91,7 @@ def classify(
 ) -> None:
     """Find the activities in recordings."""
     from ..readers import Options
+    from ..runtime.batch import Job
     from ..runtime.model import load, locate
     from ..runtime.results import ENDINGS, Form
     from ..runtime.wall_clock import period_seconds, zone_named
@@ -117,7 +119,8 @@ def classify(
     if output and not many and (output.suffix.lower().startswith(".xls") or output == plot):
         raise FastharError(f"{output}: results are written as {', '.join(by_ending)}")
     if not many:
-        _one(next(iter(places)), loaded, options, form, output, plot, threads, calibrate)
+        job = Job(threads, calibrate, probabilities=bool(plot))
+        _one(next(iter(places)), loaded, options, form, output, plot, job)
     elif plot:
         raise FastharError("--plot draws one recording: name it alone, and -o a file if any")
     elif threads > 1:
@@ -143,8 +146,7 @@ def _one(
     form: "Form",
     output: Path | None,
     plot: Path | None,
-    threads: int,
-    calibrate: bool,
+    job: "Job",
 ) -> None:
     from ..runtime import results
     from ..runtime.batch import classify_source
@@ -156,11 +158,9 @@ def _one(
             require("plot", "matplotlib")
             from ..plots import classify_and_draw
 
-            timeline = classify_and_draw(
-                path, model, options, progress, threads, calibrate, plot, form.timezone
-            )
+            timeline = classify_and_draw(path, model, options, progress, job, plot, form.timezone)
         else:
-            timeline = classify_source(path, model, options, progress, threads, calibrate)
+            timeline = classify_source(path, model, options, progress, job)
     for note in (*timeline.notes, *results.clock_notes(timeline, form)):
         report(f"note: {note}")
     if output:

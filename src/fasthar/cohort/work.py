@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from ..errors import FastharError
 from ..readers import NoMotionError, Options
 from ..runtime import results
-from ..runtime.batch import classify_source
+from ..runtime.batch import Job, classify_source
 from ..runtime.model import opened
-from ..runtime.timeline import Timeline, wear_seconds, with_fields
+from ..runtime.timeline import Timeline, wear, with_fields
 
 
 class Order(NamedTuple):
@@ -60,7 +60,9 @@ def process(path: str, name: str, order: Order) -> Outcome:
 
 def _classified(path: str, name: str, order: Order) -> Outcome:
     form, model = order.form, opened(order.model)
-    found = classify_source(path, model, order.options, calibrate=order.calibrate)
+    found = classify_source(
+        path, model, order.options, job=Job(calibrate=order.calibrate, probabilities=False)
+    )
     notes = (*found.notes, *results.clock_notes(found, form))
     timeline = with_fields(found, source=name, notes=notes)
     facts = {
@@ -68,7 +70,7 @@ def _classified(path: str, name: str, order: Order) -> Outcome:
         "totals": timeline.totals,
         "notes": list(notes),
         "steps": len(timeline.steps),
-        "wear_seconds": round(wear_seconds(timeline), 3),
+        "wear_seconds": round(wear(timeline)[0], 3),
     }
     if not order.as_file:
         return Outcome(facts, timeline=timeline)

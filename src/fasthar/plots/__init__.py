@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..readers import Options
 from ..readers.feature_file import read_features
-from ..runtime.batch import chunks_of, classify_chunks
+from ..runtime.batch import Job, chunks_of, classify_chunks
 from ..runtime.context import classify_minutes
 from ..runtime.model import Model
 from ..runtime.timeline import Timeline
@@ -18,8 +18,7 @@ def classify_and_draw(
     model: Model,
     options: Options,
     progress: Callable[[float], None],
-    threads: int,
-    calibrate: bool,
+    job: Job,
     path: Path,
     timezone: str | None,
 ) -> Timeline:
@@ -32,7 +31,7 @@ def classify_and_draw(
     else:
         outline = timeline.Outline()
         found = classify_chunks(
-            map(outline.add, chunks_of(source, options, progress, calibrate)), model, threads
+            map(outline.add, chunks_of(source, options, progress, job.calibrate)), model, job
         )
         is_long = outline.end > days.LONG
         save(days.draw(found, timezone) if is_long else timeline.draw(outline, found), path)

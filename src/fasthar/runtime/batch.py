@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import FastharError
 from ..kernels import _checks as check
@@ -21,6 +21,15 @@ if TYPE_CHECKING:
 
     from ..readers import Options
     from .engine import Engine
+
+
+class Job(NamedTuple):
+    threads: int = 1
+    calibrate: bool = False
+    probabilities: bool = True  # whether to keep them; they are most of a timeline's memory
+
+
+PLAIN = Job()
 
 
 def classify(
@@ -45,14 +54,12 @@ def classify(
     Raises:
         FastharError: The recording cannot be read, or holds no window that the model can use.
     """
-    loaded, threads = load(model), check.count(threads, "threads")
+    loaded, job = load(model), Job(check.count(threads, "threads"), calibrate)
     if isinstance(recording, Recording) and not (options or calibrate):
-        return classify_chunks([recording], loaded, threads)
+        return classify_chunks([recording], loaded, job)
     from ..readers import Options
 
-    return classify_source(
-        recording, loaded, Options(**options), threads=threads, calibrate=calibrate
-    )
+    return classify_source(recording, loaded, Options(**options), job=job)
 
 
 def classify_source(
@@ -60,8 +67,7 @@ def classify_source(
     model: Model,
     options: "Options",
     progress: Callable[[float], None] | None = None,
-    threads: int = 1,
-    calibrate: bool = False,
+    job: Job = PLAIN,
 ) -> Timeline:
     from ..readers import Options
 
@@ -72,7 +78,7 @@ def classify_source(
         if options != Options():
             raise FastharError("the options for reading do not apply to a file of features")
         return classify_minutes(read_features(source), model)
-    return classify_chunks(chunks_of(source, options, progress, calibrate), model, threads)
+    return classify_chunks(chunks_of(source, options, progress, job.calibrate), model, job)
 
 
 def chunks_of(
@@ -104,21 +110,21 @@ def _read_ahead(chunks: Iterable[Recording], pool: "Executor") -> Iterator[Recor
         yield chunk
 
 
-def classify_chunks(chunks: Iterable[Recording], model: Model, threads: int = 1) -> Timeline:
-    workers = min(threads, 2 * (os.cpu_count() or 1)) - 1
+def classify_chunks(chunks: Iterable[Recording], model: Model, job: Job = PLAIN) -> Timeline:
+    workers = min(job.threads, 2 * (os.cpu_count() or 1)) - 1
     if not workers:
-        return _classify(chunks, model, model.new_engine())
+        return _classify(chunks, model, model.new_engine(), job)
     from concurrent.futures import ThreadPoolExecutor
 
     with ThreadPoolExecutor(workers, "fasthar") as pool:
-        return _classify(_read_ahead(chunks, pool), model, model.new_engine(0, pool, workers))
+        return _classify(_read_ahead(chunks, pool), model, model.new_engine(0, pool, workers), job)
 
 
-def _classify(chunks: Iterable[Recording], model: Model, engine: "Engine") -> Timeline:
+def _classify(chunks: Iterable[Recording], model: Model, engine: "Engine", job: Job) -> Timeline:
     present: set[str] = set()
     pauses: list[tuple[float, float]] = []
     pipeline, rate = model.metadata.pipeline, 0.0
-    collector, meter = Collector(), None
+    collector, meter = Collector(job.probabilities), None
     for chunk in chunks:
         if not (chunk.has_gravity or pipeline.gravity_free or "acc" not in pipeline.sensors):
             raise FastharError(

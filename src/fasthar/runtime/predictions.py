@@ -130,14 +130,18 @@ class Collector:
 
     FIELDS = ("start", "activity", "confidence", "probabilities", "follows_gap")
 
-    def __init__(self) -> None:
+    def __init__(self, probabilities: bool) -> None:
+        self._classes = None if probabilities else 0
         self._bytes = {name: bytearray() for name in (*self.FIELDS, "steps")}
         self._codes: dict[str, int] = {}
         self.count = 0
 
     def add(self, part: Predictions, steps: Seconds) -> None:
         codes = [self._codes.setdefault(name, len(self._codes)) for name in part.names]
-        self._last = part = replace(part, activity=np.array(codes, np.int32)[part.activity])
+        activity, shares = np.array(codes, np.int32)[part.activity], part.probabilities
+        self._last = part = replace(
+            part, activity=activity, probabilities=shares[:, : self._classes]
+        )
         for name in self.FIELDS:
             self._bytes[name] += getattr(part, name).tobytes()
         self._bytes["steps"] += steps.tobytes()
@@ -148,6 +152,8 @@ class Collector:
         arrays = {}
         for name in self.FIELDS:
             like = getattr(self._last, name)
-            arrays[name] = np.frombuffer(self._bytes[name], like.dtype).reshape(-1, *like.shape[1:])
+            arrays[name] = np.frombuffer(self._bytes[name], like.dtype).reshape(
+                self.count, *like.shape[1:]
+            )
         joined = replace(self._last, names=tuple(self._codes), **arrays)
         return joined, np.frombuffer(self._bytes["steps"])

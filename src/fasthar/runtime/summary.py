@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, Seconds
-from .intensity import EPOCH, Intensity
+from .intensity import Intensity
 from .metadata import UNKNOWN
 from .predictions import JOINER, Predictions
 from .wall_clock import WallClock
@@ -17,7 +17,7 @@ class Periods(NamedTuple):
     figures: dict[str, Array]  # by the name of their column
 
 
-def _covered(start: Seconds, end: Seconds, edges: Seconds) -> Seconds:
+def covered(start: Seconds, end: Seconds, edges: Seconds) -> Seconds:
     """The seconds of each period that sorted stretches cover."""
     if not len(start):
         return np.zeros(len(edges) - 1)
@@ -48,14 +48,15 @@ def summarise(
     figures: dict[str, Array] = {}
     for activity in dict.fromkeys([*classes, UNKNOWN, *(one for held in labels for one in held)]):
         rows = np.array([activity in held for held in labels], bool)[bouts.activity]
-        figures[f"{activity}_seconds"] = _covered(start[rows], end[rows], edges)
-    recorded = _covered(start, end, edges)
+        figures[f"{activity}_seconds"] = covered(start[rows], end[rows], edges)
+    recorded = covered(start, end, edges)
     enmo = not_worn = np.full(len(recorded), np.nan)
     if intensity:
-        middle, samples = intensity.middle, intensity.samples
+        middle, samples, unworn = intensity.middle, intensity.samples, intensity.not_worn
         with np.errstate(invalid="ignore"):
             enmo = 1000 * totals(middle, intensity.enmo * samples) / totals(middle, samples)
-        not_worn = np.minimum(EPOCH * totals(middle, intensity.not_worn), recorded)
+        since, until = (unworn + skipped(unworn[:, :1])).T
+        not_worn = np.minimum(covered(since, until, edges), recorded)
     figures |= {
         "steps": totals(steps),
         "enmo_mg": enmo,

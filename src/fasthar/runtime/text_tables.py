@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..text import clock, table
-from .timeline import Timeline, as_arrays, not_worn, wear_seconds
+from .timeline import Timeline, as_arrays, wear
 from .wall_clock import DAY, WallClock
 
 MOST_BOUTS = 100
@@ -83,6 +83,6 @@ def totals(timeline: Timeline) -> str:
     ]
     text = table(["activity", ">time", ">share"], lines)
     facts = [f"{len(timeline.steps):,} steps"] * bool(len(timeline.steps))
-    if len(not_worn(timeline)):
-        facts.append(f"not worn for {_duration(whole - wear_seconds(timeline))} of that time")
+    if unworn := wear(timeline)[1]:
+        facts.append(f"not worn for {_duration(unworn)} of that time")
     return text + (f"({'; '.join(facts)})\n" if facts else "")

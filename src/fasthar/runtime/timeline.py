@@ -11,10 +11,10 @@ import numpy as np
 
 from ..arrays import Array, Seconds
 from ..errors import require
-from .intensity import EPOCH, Intensity
+from .intensity import Intensity
 from .metadata import Metadata
 from .predictions import JOINER, Prediction, Predictions
-from .summary import Periods, summarise
+from .summary import Periods, covered, summarise
 from .wall_clock import WallClock, Zone, period_seconds
 
 if TYPE_CHECKING:
@@ -216,14 +216,9 @@ def periods(timeline: Timeline, period: str, clock: WallClock) -> Periods:
     return summarise(bouts, *about, timeline.steps, timeline._intensity, clock, seconds)
 
 
-def not_worn(timeline: Timeline) -> Seconds:
-    """(n, 2): the start and end of each epoch in which the sensor lay unworn."""
-    found = timeline._intensity
-    middles = found.middle[found.not_worn] if found else np.empty(0)
-    return middles[:, None] + [-EPOCH / 2, EPOCH / 2]
-
-
-def wear_seconds(timeline: Timeline) -> float:
-    """The time that was classified, less that in which the sensor lay unworn."""
-    bouts = as_arrays(timeline, windows=False)
-    return max(float((bouts.end - bouts.start).sum()) - EPOCH * len(not_worn(timeline)), 0.0)
+def wear(timeline: Timeline) -> tuple[float, float]:
+    """The classified seconds in which the sensor was worn, and those in which it was not."""
+    bouts, found = as_arrays(timeline, windows=False), timeline._intensity
+    edges = found.not_worn.ravel() if found else np.empty(0)
+    unworn = float(covered(bouts.start, bouts.end, edges)[::2].sum()) if len(edges) else 0.0
+    return max(float((bouts.end - bouts.start).sum()) - unworn, 0.0), unworn
