@@ -43,6 +43,6 @@ def extension(name: str, binding: str, folders: list[str]) -> Extension:
 
 
 setup(
-    packages=[*find_packages("src"), "fasthar.models"],
+    packages=[*find_packages("src"), "fasthar.csrc", "fasthar.models"],
     ext_modules=[extension(name, *parts) for name, parts in MODULES.items()],
 )

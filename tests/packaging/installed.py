@@ -34,6 +34,15 @@ with tempfile.TemporaryDirectory() as folder:
     assert all(word in result.stdout for word in ("still", "walking", "running")), result
     assert result.stderr.count("slower") == (sys.argv[1] != "cython"), result
     assert sys.argv[1] in run(command, "info").stdout.split("\n")[1]
+    assert run(command, "export", "--format", "c", "-o", "library").returncode == 0
+    if "--build-c" in sys.argv:
+        for build in (
+            ["cmake", "-S", "library", "-B", "built", "-DCMAKE_C_FLAGS=-Wall -Wextra -Werror"],
+            ["cmake", "--build", "built"],
+        ):
+            assert (done := run(*build)).returncode == 0, done
+        labels = run("sh", "-c", "built/example < sample.csv").stdout
+        assert all(word in labels for word in ("still", "walking", "running")), labels
     for extra, arguments in {
         "train": ["train", "default", "-o", "m.onnx"],
         "plot": ["classify", "sample.csv", "--plot", "a.png"],

@@ -1,7 +1,7 @@
 """`fasthar export`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -11,12 +11,35 @@ from .console import report
 
 
 def export(
-    output: Annotated[Path, typer.Option("--output", "-o", help="The model file to write.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The model file to write; for C, a folder.")
+    ],
     model: Annotated[
         str, typer.Argument(help="A shipped model's name, or a model file.")
     ] = "default",
+    format: Annotated[
+        Literal["onnx", "c"],
+        typer.Option(help="onnx: one file, with its preprocessing inside. c: a whole library."),
+    ] = "onnx",
 ) -> None:
-    """Write a model with its preprocessing inside, for ONNX Runtime in any language."""
+    """Write a model for use without Python: as a C library, or for ONNX Runtime."""
+    (_as_c if format == "c" else _as_onnx)(model, output)
+
+
+def _as_c(model: str, output: Path) -> None:
+    from ..embedding import folder
+    from ..runtime.model import load
+
+    loaded = load(model)
+    try:
+        files = folder.contents(loaded)
+    except FastharError as error:
+        raise FastharError(f"{model}: {error}") from error
+    folder.write(files, output)
+    report(f"wrote a C library to {output}; its README.md says how to build it")
+
+
+def _as_onnx(model: str, output: Path) -> None:
     require("train", "torch", "onnx")
     from ..runtime.model import load, locate
     from ..training.standalone import standalone
