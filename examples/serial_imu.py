@@ -15,12 +15,11 @@ stream = fasthar.Stream()
 with serial.Serial(sys.argv[1], 115200) as port:
     for line in port:  # sleeps until the board sends something
         try:
-            row = np.array([line.split(b",")], float).reshape(1, 7)
+            milliseconds, *values = np.array(line.split(b","), float).reshape(7)
         except ValueError:  # a boot message, or half a line
             continue
-        for prediction in stream.push(
-            row[:, 0] / 1000, row[:, 1:4] * 9.80665, np.radians(row[:, 4:])
-        ):
+        acc, gyro = np.multiply(values[:3], 9.80665), np.radians(values[3:])
+        for prediction in stream.push(milliseconds / 1000, acc, gyro):
             print(
                 f"{prediction.end:.0f} s {prediction.activity} {prediction.confidence:.2f}",
                 flush=True,
