@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 BUILD_INPUTS = pyproject.toml setup.py $(shell find kernels -type f)
 
-.PHONY: bounds fuzz packages results sanitize aarch64 demo test lint bench performance clean
+.PHONY: microcontroller bounds fuzz packages results sanitize aarch64 demo test lint bench performance clean
 
 demo: $(VENV)/.core
 	@mkdir -p build && rm -f build/simulated.csv
@@ -28,14 +28,16 @@ bench: $(VENV)/.bench
 performance: $(VENV)/.bench
 	$(MEASURE) $(BIN)/python -m benches.report $(SECTIONS)
 
-# The kernels' tests, on a copy of the package that is built with AddressSanitizer and UBSan.
+# The tests of all compiled code, on a copy of the package that is built with the sanitisers.
 SANITIZE = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+SANITIZED = PYTHONPATH=build/sanitized/lib ASAN_OPTIONS=detect_leaks=0 \
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)"
 sanitize: $(VENV)/.dev
 	CFLAGS="$(SANITIZE)" LDFLAGS="$(SANITIZE)" $(BIN)/python setup.py --quiet \
 		build --force --build-base build/sanitized --build-lib build/sanitized/lib
-	PYTHONPATH=build/sanitized/lib ASAN_OPTIONS=detect_leaks=0 \
-		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
-		$(BIN)/pytest tests/kernels -q --capture=sys -k "cython and not backends"
+	$(SANITIZED) $(BIN)/pytest tests/kernels -q --capture=sys -k "cython and not backends"
+	$(SANITIZED) $(BIN)/pytest tests/runtime/test_engines.py tests/runtime/test_compiled_network.py \
+		tests/runtime/test_stream.py -q --capture=sys -k "not reference and not real"
 
 # The scan of plain decimals, on generated and mangled tables, under the sanitisers.
 CASES ?= 200000
@@ -48,13 +50,13 @@ fuzz:
 bounds: $(VENV)/.dev
 	$(BIN)/python tests/packaging/lower_bounds.py
 
-# Checks that the native module builds for 64-bit ARM.
-ARM_CC ?= aarch64-linux-gnu-gcc
+# The kernels' and the engine's tests on 64-bit ARM, under QEMU.
 aarch64: $(VENV)/.dev
-	rm -rf build/aarch64
-	CC=$(ARM_CC) LDSHARED="$(ARM_CC) -shared" $(BIN)/python setup.py --quiet \
-		build_ext --build-temp build/aarch64 --build-lib build/aarch64
-	readelf -h build/aarch64/fasthar/kernels/_native*.so | grep AArch64
+	PYTHON=$(abspath $(BIN))/python tests/aarch64/run
+
+# Flash, RAM and instructions on an emulated Cortex-M4F, beside emx-onnx-cgen's code.
+microcontroller: $(VENV)/.bench
+	$(BIN)/python -m benches.microcontroller
 
 # A wheel, an sdist and a git URL, each in a clean environment; and an install with no compiler.
 packages: $(VENV)/.dev
