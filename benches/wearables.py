@@ -51,9 +51,13 @@ def reading_seconds(days):
     return interleaved(calls, QUICK._replace(turns=3))
 
 
-def classifying(days):
+def classifying(days, command=False):
     """The "seconds" and "peak_bytes" of a process for one day, and of one for all of them."""
-    program = "import fasthar; fasthar.classify({!r})"
+    program = (
+        "import fasthar.cli; fasthar.cli.app(['classify', {!r}], standalone_mode=False)"
+        if command
+        else "import fasthar; fasthar.classify({!r})"
+    )
     return processes({f"{n:g} day(s)": program.format(cwa_file(n)) for n in (1, days)}, turns=1)
 
 

@@ -5,45 +5,41 @@ from time import perf_counter
 
 from fasthar.bench import machine
 
-from . import comparisons, kernels, live, scale, targets
+from . import job, kernels
 from .page import Run, between_markers, fill
 
-# Each fills the page between <!-- NAME --> and <!-- /NAME -->.
+MANUAL, GRID = "docs/performance.md", "benches/results.md"
+# Each fills its page between <!-- NAME --> and <!-- /NAME -->.
 SECTIONS = {
-    "machine": kernels.hardware,
-    "targets": targets.targets,
-    "kernels": kernels.one_core,
-    "settings": kernels.settings,
-    "scaling": targets.scaling,
-    "cold-start": kernels.cold_start,
-    "peers": comparisons.peers,
-    "motion": comparisons.motion,
-    "end-to-end": comparisons.end_to_end,
-    "edge": scale.edge_loop,
-    "cohorts": scale.cohorts,
-    "live": live.server,
+    "machine": (GRID, kernels.hardware),
+    "job": (MANUAL, job.whole_job),
+    "stages": (MANUAL, job.stages),
+    "live": (MANUAL, job.server),
+    "cohorts": (MANUAL, job.cohorts),
+    "kernels": (MANUAL, kernels.overview),
+    "grid": (GRID, kernels.grid),
+    "peers": (MANUAL, kernels.close_peers),
+    "all-peers": (GRID, kernels.all_peers),
+    "long-runs": (GRID, job.long_runs),
 }
-PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benches.report")
     parser.add_argument("sections", nargs="*", help=f"by default all: {', '.join(SECTIONS)}")
-    parser.add_argument("--quick", action="store_true", help="try it out, on a minute of samples")
-    parser.add_argument("--page", type=Path, default=PAGE, help="the chart goes beside it")
-    options = parser.parse_args()
+    parser.add_argument("--quick", action="store_true", help="print a try on a minute of samples")
+    options, root = parser.parse_args(), Path(__file__).parents[2]
     names = options.sections or list(SECTIONS)
     for name in names:
         if name not in SECTIONS:
             parser.error(f"unknown section {name!r}: choose from {', '.join(SECTIONS)}")
-        between_markers(options.page, name)
+        between_markers(root / SECTIONS[name][0], name)
     for note in machine.notes():
         print(f"note: {note}", file=sys.stderr)
-    run = Run(options.page.parent, options.quick)
-    caveat = "**Quick mode: a minute of samples, not an hour.**\n\n" * options.quick
+    run = Run(options.quick)
     for name in names:
-        start = perf_counter()
-        fill(options.page, name, caveat + SECTIONS[name](run))
+        start, (page, section) = perf_counter(), SECTIONS[name]
+        print(section(run)) if options.quick else fill(root / page, name, section(run))
         print(f"{name}: {perf_counter() - start:.0f} s", file=sys.stderr)
 
 

@@ -1,11 +1,17 @@
-"""The sections that list what `fasthar bench` measures."""
+"""The sections on the kernels, and on their peers."""
+
+from functools import cache
 
 from fasthar.bench import machine
 from fasthar.bench.settings import SETTINGS
 from fasthar.bench.tables import cells, figure
 from fasthar.cli.info import kernel_facts
 
-from .page import ABSENT, Run, markdown
+from ..motion import MOTION
+from ..peers import PEERS
+from .page import ABSENT, Run, markdown, ratio
+
+CLOSE = 5  # peers that fasthar leads by less than this are in the manual
 
 
 def hardware(run: Run) -> str:
@@ -14,21 +20,53 @@ def hardware(run: Run) -> str:
     return "\n\n".join([f"Measured with {listed}.", *(f"Note: {n}." for n in machine.notes())])
 
 
-def one_core(run: Run) -> str:
-    return markdown(*cells(run.rows("one-core")))
+def overview(run: Run) -> str:
+    against = ["one-core", "avx2", "baseline", "shared"]
+    rows = [
+        [
+            kernel,
+            figure(1e3 * run.value("one-core", kernel, "cython", "seconds")),
+            *(ratio(run.value(setting, kernel, "cython", "speedup")) for setting in against),
+            ratio(run.value("two-cores", kernel, "cython", "thread_speedup")),
+        ]
+        for kernel in run.suite.kernels
+    ]
+    header = ["kernel", ">ms", ">against NumPy", ">AVX2", ">SSE2", ">shared core", ">2 threads"]
+    return markdown(header, rows)
 
 
-def settings(run: Run) -> str:
-    def cell(*place: str) -> str:
-        if run.value(*place, "seconds") is None:
-            return ABSENT
-        seconds, p50, p99 = (run.value(*place, key) for key in ("seconds", "p50", "p99"))
-        return f"{figure(seconds * 1e3)} ({figure(p50 * 1e6)}, {figure(p99 * 1e6)})"
-
-    pairs = [(row["kernel"], row["backend"]) for row in run.rows("one-core") if "p50" in row]
-    rows = [[*pair, *(cell(setting, *pair) for setting in SETTINGS)] for pair in pairs]
-    return markdown(["kernel", "backend", *(f">{name}" for name in SETTINGS)], rows)
+def grid(run: Run) -> str:
+    titles = {name: setting.description for name, setting in SETTINGS.items()}
+    titles |= {"ten-hours": "ten hours on one core", "cold-start": "a new process"}
+    return "\n".join(
+        f"### `{name}`: {title}\n\n{markdown(*cells(run.rows(name)))}"
+        for name, title in titles.items()
+        if run.rows(name)
+    )
 
 
-def cold_start(run: Run) -> str:
-    return markdown(*cells(run.rows("cold-start")))
+@cache
+def _peers(run: Run) -> list[tuple[float, list[str]]]:
+    rows = []
+    for peer in [*PEERS, *MOTION]:
+        if reason := peer.obstacle():
+            rows.append((0, [peer.work, peer.rival, ABSENT, ABSENT, reason]))
+            continue
+        ours, theirs = run.measure(peer)
+        timings = figure(ours * 1e3), figure(theirs * 1e3), ratio(theirs / ours)
+        rows.append((theirs / ours, [peer.work, peer.rival, *timings]))
+    return rows
+
+
+def _peer_table(rows: list[tuple[float, list[str]]]) -> str:
+    header = ["work", "peer", ">fasthar ms", ">peer ms", ">speed-up"]
+    return markdown(header, (cells for _, cells in rows))
+
+
+def close_peers(run: Run) -> str:
+    return _peer_table(sorted(row for row in _peers(run) if row[0] < CLOSE))
+
+
+def all_peers(run: Run) -> str:
+    found = machine.versions("scipy", "scikit-learn", "tsfel", "scikit-digital-health", "torch")
+    return f"{_peer_table(_peers(run))}\nVersions: {', '.join(map(' '.join, found.items()))}."

@@ -4,11 +4,13 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
+from fasthar.bench import machine
 from fasthar.bench.suite import Rows, Suite, obstacle
 from fasthar.bench.tables import times
 from fasthar.files import replacing
+
+from ..comparison import Comparison
 
 ABSENT = "–"
 
@@ -16,8 +18,8 @@ ABSENT = "–"
 class Run:
     """Measures each setting when a section first asks, so that all sections agree."""
 
-    def __init__(self, folder: Path, quick: bool) -> None:
-        self.folder, self.suite = folder, Suite(quick=quick)
+    def __init__(self, quick: bool) -> None:
+        self.suite = Suite(quick=quick)
         self.effort = self.suite.effort
         self._rows: dict[str, Rows] = {}
 
@@ -26,25 +28,15 @@ class Run:
             self._rows[setting] = [] if obstacle(setting) else self.suite.measure(setting)
         return self._rows[setting]
 
+    def measure(self, comparison: Comparison) -> tuple[float, float]:
+        with machine.pinned(1):
+            return comparison.measure(self.effort)
+
     def value(self, setting: str, kernel: str, backend: str, key: str) -> float | None:
         for row in self.rows(setting):
             if (row["kernel"], row["backend"]) == (kernel, backend):
                 return row.get(key)
         return None
-
-
-class Target(NamedTuple):
-    bound: float
-    at_most: bool = False
-
-    def __str__(self) -> str:
-        return f"{'≤' if self.at_most else '≥'} {self.bound:g}x"
-
-    def judge(self, value: float | None) -> str:
-        if value is None:
-            return ABSENT
-        met = value <= self.bound if self.at_most else value >= self.bound
-        return times(value) if met else f"**{times(value)}, missed**"
 
 
 def ratio(value: float | None) -> str:
