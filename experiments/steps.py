@@ -1,4 +1,4 @@
-"""The step counter's figures in docs/steps.md; and with --fit, the weights that choose its stride.
+"""The step counter's figures, into docs/steps.md; or with --fit, the weights of its strides.
 
     python -m experiments.steps [--fit]
 
@@ -20,9 +20,9 @@ from scipy.optimize import minimize
 from scipy.special import logsumexp
 
 import fasthar
+from benches.report.page import fill, markdown
 from fasthar import kernels
 from fasthar.kernels._numpy import steps as reference
-from fasthar.text import table
 
 RATE = 50
 STRIDES = {  # seconds
@@ -31,6 +31,7 @@ STRIDES = {  # seconds
     "stairs_up": (0.85, 1.9),
     "stairs_down": (0.8, 1.7),
 }
+PAGE = Path(__file__).parents[1] / "docs/steps.md"
 TUNED_ON = "user1"
 
 
@@ -145,7 +146,7 @@ def counted_walks():
         errors = np.array([abs(count(row) / int(row["true_steps"]) - 1) for row in rows])
         figures = (how(errors[part]) for part in (~tuned, tuned) for how in (np.mean, np.max))
         lines.append([name, *(f"{one:.1%}".replace("nan%", "–") for one in figures)])
-    return table(["counted by", ">other walker", ">worst", ">tuned on", ">worst"], lines)
+    return markdown(["counted by", ">other walker", ">worst", ">tuned on", ">worst"], lines)
 
 
 def everyday():
@@ -164,9 +165,14 @@ def everyday():
         [name, f"{minutes:.0f}", f"{steps / minutes:.1f}"]
         + [f"{how(errors[name]):.1%}" if errors[name] else "" for how in (np.median, np.mean)]
         for name, (steps, minutes) in sorted(totals.items())
+        if minutes > 4
     ]
-    return table(["class", ">minutes", ">steps a minute", ">median error", ">mean error"], lines)
+    return markdown(["class", ">minutes", ">steps a minute", ">median error", ">mean error"], lines)
 
 
 if __name__ == "__main__":
-    print(fit() if "--fit" in sys.argv else f"{counted_walks()}\n{everyday()}")
+    if "--fit" in sys.argv:
+        print(fit())
+    else:
+        fill(PAGE, "counted", counted_walks())
+        fill(PAGE, "everyday", everyday())
