@@ -74,7 +74,7 @@ class Version:
         self._command = [
             sys.executable,
             "-c",
-            f"{prelude}import fasthar.__main__",
+            f"{prelude}import runpy; runpy.run_module('fasthar', run_name='__main__')",
             "classify",
             minute,
         ]

@@ -113,3 +113,12 @@ def test_a_replaced_result_keeps_its_permissions(cli, csv_file, tmp_path):
     (tmp_path / "private.csv").touch(0o600)
     assert cli("classify", csv_file, "-o", tmp_path / "private.csv").status == 0
     assert (tmp_path / "private.csv").stat().st_mode & 0o777 == 0o600
+
+
+def test_one_file_imports_nothing_that_it_does_not_use(csv_file):
+    command = [sys.executable, "-X", "importtime", "-m", "fasthar", "classify", csv_file]
+    listing = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in listing.splitlines()}
+    assert "fasthar.runtime.batch" in imported
+    heavy = {"onnxruntime", "polars", "numpy.ma", "rich", "concurrent.futures", "fasthar.cohort"}
+    assert not imported & heavy

@@ -270,6 +270,7 @@ def test_only_an_earlier_export_is_replaced_and_its_example_stays(cli, tmp_path)
 
 def test_the_export_needs_neither_torch_nor_onnx(tmp_path):
     blocked = json.dumps(["torch", "onnx", "onnxruntime", "polars"])
-    program = f"import sys; sys.modules.update(dict.fromkeys({blocked})); import fasthar.__main__"
+    program = f"import sys; sys.modules.update(dict.fromkeys({blocked}))\n"
+    program += "from fasthar.cli import main; main()"
     shell(f"{sys.executable} -c '{program}' export --format c -o out", tmp_path)
     assert (tmp_path / "out/src/fasthar_model.c").is_file()
