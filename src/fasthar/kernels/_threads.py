@@ -12,7 +12,7 @@ from . import _checks as check
 from ._backends import implementation
 
 T = TypeVar("T")
-GRAIN = 1 << 20  # values that take longer to copy than a thread takes to start
+GRAIN = 1 << 21  # values that take several times as long to copy as a thread takes to start
 PIECES = 8  # for each thread, at most
 
 
