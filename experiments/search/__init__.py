@@ -1,0 +1,1 @@
+"""The search for the default model, judged on whole sources that its fits leave out."""
