@@ -12,9 +12,10 @@ from ..errors import FastharError
 from ..kernels._numpy import NEGLIGIBLE, SYMMETRIC
 from ..pipeline import Pipeline
 from ..recording import GRAVITY
-from ..runtime.model import Model
+from ..runtime.model import Model, open_session
 from .export import check_agreement, to_bytes, trace
 
+TOLERANCE = 1e-3  # m/s² or rad/s
 SQUARINGS = 16  # of a covariance matrix, after which only its leading eigenvector is left
 
 
@@ -102,5 +103,11 @@ def standalone(content: bytes) -> bytes:
     bare = replace(pipeline, orient=False, center=False, gravity_free=False, keep_uncentered=False)
     provenance = metadata.provenance | {"standalone": True}
     result = to_bytes(joined, replace(metadata, pipeline=bare, provenance=provenance))
-    check_agreement(Model(result), {"windows": raw}, model.run(pipeline.inputs(raw)))
+    # In two steps, because int8 can turn the last bit of an input into a whole step of its range.
+    prepared = open_session(front.SerializeToString()).run(None, {"windows": raw})
+    inputs = dict(zip(names, prepared, strict=True))
+    for name, expected in pipeline.inputs(raw).items():
+        if not np.allclose(inputs[name], expected, rtol=0, atol=TOLERANCE):
+            raise FastharError(f"the export failed its check: the graph prepares {name} wrongly")
+    check_agreement(Model(result), {"windows": raw}, model.run(inputs))
     return result
