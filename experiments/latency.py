@@ -6,17 +6,17 @@ import numpy as np
 
 from fasthar.bench import machine
 from fasthar.bench.timing import FULL, interleaved
-from fasthar.runtime.model import load, locate, shipped_names
+from fasthar.runtime.model import load
 
 from .measure import MODELS, save, stored
 
 KEY = "latency"
 
 
-def _call(path, batch):
+def _call(path):
     model, rng = load(path), np.random.default_rng(0)
     inputs = {
-        name: rng.normal(size=(batch, *shape)).astype(np.uint8 if name == "image" else np.float32)
+        name: rng.normal(size=(1, *shape)).astype(np.uint8 if name == "image" else np.float32)
         for name, shape in model.metadata.shapes().items()
     }
     return partial(model.run, inputs)
@@ -25,11 +25,8 @@ def _call(path, batch):
 def measure():
     """Microseconds for one window. A model that is not at hand keeps its stored figure."""
     paths = {path.stem: path for path in MODELS.glob("*.onnx")}
-    paths |= {name: locate(name) for name in shipped_names()}
-    calls = {key: (_call(path, 1), 1) for key, path in paths.items()}
-    for key in {"default", "default-int8", "cnn-autoencoder-plain"} & paths.keys():
-        calls[f"{key} in batches"] = _call(paths[key], 32), 32
+    calls = {key: _call(path) for key, path in paths.items()}
     with machine.pinned(1):
-        seconds = interleaved({key: call for key, (call, _) in calls.items()}, FULL)
-    measured = {key: round(1e6 * seconds[key] / calls[key][1], 1) for key in sorted(calls)}
+        seconds = interleaved(calls, FULL)
+    measured = {key: round(1e6 * seconds[key], 1) for key in sorted(calls)}
     save(KEY, (stored(KEY) or {}) | measured)

@@ -14,7 +14,7 @@ from fasthar.training.examples.gather import Sources
 ROOT = Path(__file__).parents[1]
 RESULTS, MODELS = ROOT / "models/results", ROOT / "build/results"
 # Too long to keep: `fasthar evaluate --format json` gives them.
-DROPPED = ("curves", "latency")
+DROPPED = ("curves", "latency", "folds", "positions")
 
 
 def _rounded(value):
@@ -56,8 +56,7 @@ def measure(row, checkpoints):
     if row.also_on:
         other = protocols.evaluate_model(model, None, [row.also_on])
         result["also_on"] = {key: other[key] for key in ("datasets", *protocols.HEADLINES)}
-    dropped = DROPPED if row.group == "default" else (*DROPPED, "folds", "positions")
-    save(row.key, {key: value for key, value in result.items() if key not in dropped})
+    save(row.key, {key: value for key, value in result.items() if key not in DROPPED})
     figures = f"accuracy {result['accuracy']:.4f}, balanced {result['balanced_accuracy']:.4f}"
     print(f"{row.key}: {figures}, {time.process_time() - start:.0f} s", file=sys.stderr, flush=True)
 

@@ -224,8 +224,6 @@ CONTEXT = [
         ("extrasensory-cnn-bilstm",),
     ),
 ]
-# Five fits, each an eighth as long as the shipped model's.
-ACROSS_DATASETS = Row("default", "default", "", "across datasets", {"fit.epochs": 14})
 TUNED = {
     row.key: row._replace(variant="thresholds chosen", changes={}, grid=THRESHOLDS)
     for row in CONTEXT
@@ -233,5 +231,4 @@ TUNED = {
 }
 _CONTENDERS = [row for contest in CONTESTS for one in contest for row in one[2:]]
 _CONTENDERS = [row for row in _CONTENDERS if row.key not in {one.key for one in PAPERS}]
-_ALL = [*PAPERS, *VARIANTS, *RECONSTRUCTION, *CONTEXT, *TUNED.values(), *_CONTENDERS]
-ROWS = [*_ALL, ACROSS_DATASETS]
+ROWS = [*PAPERS, *VARIANTS, *RECONSTRUCTION, *CONTEXT, *TUNED.values(), *_CONTENDERS]

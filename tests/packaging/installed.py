@@ -14,7 +14,7 @@ for name in (
     "py.typed",
     "kernels/_native.pyi",
     "models/default.onnx",
-    "models/default-int8.onnx",
+    "models/default-float.onnx",
     "models/recipes/own.toml",
 ):
     assert (files("fasthar") / name).is_file(), name

@@ -23,7 +23,7 @@ def assert_same(predictions, expected):
         assert values == pytest.approx([getattr(p, name) for p in expected], abs=tolerance)
 
 
-@pytest.mark.parametrize("model", [None, "default-int8"])
+@pytest.mark.parametrize("model", [None, "default-int8", "default-float"])
 def test_the_simulated_bouts_are_found(motion, model):
     bouts = fasthar.classify(recording(*motion), model=model).bouts
     assert [bout.activity for bout in bouts] == ["still", "walking", "running"]

@@ -66,7 +66,7 @@ def test_any_compact_network_agrees_with_onnx_runtime(isa, shape, length, int8, 
 
 
 @each_set
-@pytest.mark.parametrize("name", ["default", "default-int8"])
+@pytest.mark.parametrize("name", ["default", "default-float"])
 def test_the_shipped_networks_agree_with_onnx_runtime(isa, name):
     model, raw = load(name), raw_windows(200)
     compiled = native.Model(model.layout(), isa)

@@ -23,7 +23,7 @@ def starting_point(base, changes=()):
 
 
 @pytest.mark.parametrize(
-    "base", ["default", "default-int8", STORED / "float.onnx", STORED / "int8.onnx"]
+    "base", ["default", "default-float", STORED / "float.onnx", STORED / "int8.onnx"]
 )
 def test_with_its_last_layer_too_the_start_is_the_base_model(base):
     model, weights = load(base), fine_tune.weights(base)

@@ -18,7 +18,7 @@ NODE = Path(__file__).parents[2] / "examples/node"
 @pytest.fixture(scope="module")
 def exported(tmp_path_factory):
     path = tmp_path_factory.mktemp("standalone") / "m.onnx"
-    path.write_bytes(standalone(locate("default").read_bytes()))
+    path.write_bytes(standalone(locate("default-float").read_bytes()))
     return path
 
 
@@ -33,9 +33,14 @@ def raw_windows(recording):
     )
 
 
+def expected(windows):
+    model = load("default-float")
+    return model.run(model.metadata.pipeline.inputs(windows))
+
+
 def assert_agrees(path, windows):
     (probabilities,) = onnxruntime.InferenceSession(path).run(None, {"windows": windows})
-    assert_allclose(probabilities, load().run(load().metadata.pipeline.inputs(windows)), atol=2e-3)
+    assert_allclose(probabilities, expected(windows), atol=2e-3)
 
 
 def test_it_agrees_on_awkward_windows(exported, motion):
@@ -61,7 +66,9 @@ def test_it_agrees_on_real_windows(exported, real, name):
 
 def test_the_command_writes_a_model_that_fasthar_runs_too(cli, csv_file, tmp_path):
     assert "(batch, 6, 200) at 50 Hz" in cli("export", "-o", tmp_path / "m.onnx").err
-    assert cli("classify", csv_file, "-m", tmp_path / "m.onnx").out == cli("classify", csv_file).out
+    theirs, ours = (fasthar.classify(csv_file, one).windows for one in (tmp_path / "m.onnx", None))
+    assert [one.activity for one in theirs] == [one.activity for one in ours]
+    assert_allclose(*([one.confidence for one in found] for found in (theirs, ours)), atol=0.02)
     assert (
         "as they are already"
         in cli("export", tmp_path / "m.onnx", "-o", tmp_path / "n.onnx").refusal()
@@ -75,7 +82,7 @@ def test_it_runs_under_node(exported, motion, tmp_path):
     windows.astype("<f4").tofile(tmp_path / "windows.f32")
     command = ["node", NODE / "classify.mjs", exported, tmp_path / "windows.f32"]
     probabilities = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-    assert_allclose(probabilities, load().run(load().metadata.pipeline.inputs(windows)), atol=2e-3)
+    assert_allclose(probabilities, expected(windows), atol=2e-3)
 
 
 def test_an_export_never_replaces_a_model(cli, tmp_path):

@@ -139,8 +139,10 @@ def shipped_names() -> list[str]:
 def locate(model: ModelName) -> Path:
     if not isinstance(model, str | os.PathLike | None):
         raise FastharError(f"model must be a name or a path, not {type(model).__name__}")
-    if model is None or model in shipped_names():
-        return SHIPPED / f"{model or 'default'}.onnx"
+    if model is None or model == "default-int8":  # its name in version 0.1.0
+        model = "default"
+    if model in shipped_names():
+        return SHIPPED / f"{model}.onnx"
     path = Path(model).expanduser()
     if path.is_file():
         return path
