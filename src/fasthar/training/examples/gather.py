@@ -1,6 +1,6 @@
 """From a recipe's datasets to its examples."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -31,21 +31,22 @@ class Sources:
         self._read[name] = own.load(source, self.note, self.labels, self.options)
         return self._read[name]
 
-    def load(self, names: Iterable[str], tables: bool) -> dict[str, tuple[Any, ...]]:
+    def load(self, names: Sequence[str], tables: bool) -> dict[str, tuple[Any, ...]]:
         """Trials by dataset. A name may be a path, and all such count as the dataset `own`."""
-        loaded: dict[str, tuple[Any, ...]] = {}
         for name in names:
             if name not in (*datasets.NAMES, own.NAME, *self._read) and Path(name).exists():
                 self.add(name, name)
+        if not self._read and (self.labels is not None or self.options != Options()):
+            raise FastharError(
+                "labels and the options for reading apply to your own recordings, and "
+                f"{', '.join(names)} is no folder or file"
+            )
+        loaded: dict[str, tuple[Any, ...]] = {}
+        for name in names:
             if name in self._read and not tables:
                 loaded[own.NAME] = (*loaded.get(own.NAME, ()), *self._read[name])
             else:
                 loaded[name] = datasets.load(name, self.root, tables)
-        if not self._read and (self.labels is not None or self.options != Options()):
-            raise FastharError(
-                "labels and the options for reading apply to your own recordings, not to "
-                f"{', '.join(loaded)}"
-            )
         return loaded
 
 
