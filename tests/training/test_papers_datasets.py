@@ -192,9 +192,10 @@ def test_the_raw_cnn_has_the_published_size():
 @pytest.mark.parametrize("name", ["cnn", "cnn-transformer", "cnn-bilstm"])
 def test_the_raw_models_learn_from_the_watch_and_the_audio(raw, tmp_path, name):
     small = {
-        "network": {"widths": [4] * 4, "kernels": [3] * 5, "dropout": 0},
-        "fit": {"epochs": 20, "patience": 0, "learning_rate": 0.02},
+        "network": {"widths": [16] * 4, "kernels": [3] * 5, "dropout": 0},
+        "fit": {"epochs": 20, "batch": 6, "patience": 0, "learning_rate": 0.01},
         "evaluation": {"protocol": "holdout", "test_people": ["B"], "validation_share": 0},
+        "minutes.sequence": 2 if name == "cnn-bilstm" else 1,
     }
     path, settings = tmp_path / "m.onnx", TWO_LABELS | small
     fasthar.train(f"extrasensory-raw-{name}", path, settings=settings, data=raw, log=None)
