@@ -14,7 +14,7 @@ FLAGS = ["-O3", "-ffp-contract=off", "-fno-math-errno", "-g0"]
 MODULES = {
     "fasthar.kernels._native": ("native", ["loops"]),
     "fasthar.kernels._features._steps": ("steps", ["steps"]),
-    "fasthar.runtime.compiled._engine": ("engine", ["engine", "steps"]),
+    "fasthar.runtime.engines.compiled._engine": ("engine", ["engine", "steps"]),
     "fasthar.readers._scan": ("scan", ["scan"]),
 }
 

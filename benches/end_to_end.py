@@ -13,7 +13,7 @@ from fasthar import kernels, simulate
 from fasthar.bench.startup import processes
 from fasthar.bench.timing import QUICK, interleaved
 from fasthar.readers import Options, read_chunks
-from fasthar.runtime.compiled.engine import compile_model
+from fasthar.runtime.engines.compiled.engine import compile_model
 from fasthar.runtime.model import Model, load
 
 from .comparison import Comparisons

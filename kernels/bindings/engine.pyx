@@ -19,7 +19,7 @@ import numpy as np
 from fasthar.errors import FastharError
 from fasthar.pipeline.grid import HOLD
 from fasthar.pipeline.stamp_repair import mixed_units
-from fasthar.runtime.counts import Counts
+from fasthar.runtime.engines.counts import Counts
 from fasthar.runtime.predictions import UNKNOWN, Prediction, Predictions
 
 cnp.import_array()

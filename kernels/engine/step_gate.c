@@ -1,5 +1,5 @@
 /* Counting steps through each run of windows, and keeping those that the predictions allow.
-   runtime/steps.py is the reference. */
+   runtime/engines/steps.py is the reference. */
 #include "engine.h"
 
 static inline Step *queued(const Fasthar *engine, uint32_t number) {

@@ -235,7 +235,7 @@ def test_a_users_model_runs_and_its_class_names_stay_text(built, cli, tmp_path, 
     ],
 )
 def test_the_memory_in_the_header_is_just_enough(settings):
-    native = pytest.importorskip("fasthar.runtime.compiled._engine")
+    native = pytest.importorskip("fasthar.runtime.engines.compiled._engine")
     layout = Model(files.compact(**settings).SerializeToString()).layout()
     spare = model_source.memory_size(layout) - native.Model(layout, "baseline").memory_size()
     assert 0 <= spare < 1300

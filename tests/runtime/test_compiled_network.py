@@ -10,11 +10,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose, assert_array_equal
 
 from fasthar import FastharError, kernels, simulate
-from fasthar.runtime.compiled.compact import Unsuited
-from fasthar.runtime.compiled.layout import Layer
+from fasthar.runtime.engines.compiled.compact import Unsuited
+from fasthar.runtime.engines.compiled.layout import Layer
 from fasthar.runtime.model import Model, load
 
-native = pytest.importorskip("fasthar.runtime.compiled._engine", reason="it is not compiled")
+native = pytest.importorskip(
+    "fasthar.runtime.engines.compiled._engine", reason="it is not compiled"
+)
 each_set = pytest.mark.parametrize("isa", native.instruction_sets())
 layers = st.tuples(st.integers(1, 70), st.integers(1, 9), st.integers(1, 4))
 

@@ -15,7 +15,7 @@ from fasthar import FastharError, Recording, Sensor, simulate
 from fasthar.runtime.batch import Job, classify_chunks
 from fasthar.runtime.model import Model, locate
 
-pytest.importorskip("fasthar.runtime.compiled._engine", reason="the engine is not compiled")
+pytest.importorskip("fasthar.runtime.engines.compiled._engine", reason="the engine is not compiled")
 
 # Float networks, in which rounding cannot flip a byte, so that a tight tolerance shows any slip.
 KINDS = {

@@ -94,7 +94,7 @@ def classify(
     from ..runtime.batch import Job
     from ..runtime.model import load, locate
     from ..runtime.results import ENDINGS, Form
-    from ..runtime.wall_clock import period_seconds, zone_named
+    from ..runtime.timeline.wall_clock import period_seconds, zone_named
 
     output = Path(destination) if destination else None
     options = Options(columns, time_unit, acc_unit, gyro_unit, rate, sign, gravity)

@@ -9,7 +9,7 @@ from string import Template
 from .. import __version__
 from ..errors import FastharError
 from ..files import replacing
-from ..runtime.compiled.compact import Unsuited
+from ..runtime.engines.compiled.compact import Unsuited
 from ..runtime.model import SHIPPED, Model
 from . import model_source
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import FastharError
-from ..runtime.compiled.layout import Layer, Layout
+from ..runtime.engines.compiled.layout import Layer, Layout
 
 TYPES = {"float32": "float", "int32": "int32_t", "int8": "int8_t"}
 HEADER = """/* Written by `fasthar export`. */

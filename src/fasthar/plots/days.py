@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ..arrays import Array, Seconds
-from ..runtime.timeline import Timeline, periods, wall_clock
-from ..runtime.wall_clock import DAY, WallClock
+from ..runtime.timeline import Timeline, clock_of, periods
+from ..runtime.timeline.wall_clock import DAY, WallClock
 from . import style
 
 LONG = 1.25 * DAY  # seconds, from which a recording is drawn this way
@@ -28,7 +28,7 @@ def _places(clock: WallClock, elapsed: Seconds) -> tuple[Array, Array]:
 
 def draw(timeline: Timeline, timezone: str | None) -> Figure:
     """Each column is shared out among its activities, so that a short walk still shows."""
-    clock = wall_clock(timeline, timezone)
+    clock = clock_of(timeline, timezone)
     edges, figures = periods(timeline, f"{COLUMN}s", clock)
     day, column = _places(clock, edges[:-1])
     shown = np.unique(day[figures["not_recorded_seconds"] < COLUMN])

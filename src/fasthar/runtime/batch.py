@@ -11,16 +11,16 @@ from ..errors import FastharError
 from ..kernels import _checks as check
 from ..pipeline import Pipeline
 from ..recording import SENSORS, Recording, between_breaks, with_article
-from .intensity import IntensityMeter
 from .model import Model, ModelName, load
 from .predictions import Collector
 from .timeline import Timeline, timeline_of
+from .timeline.intensity import IntensityMeter
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from ..readers import Options
-    from .engine import Engine
+    from .engines import Engine
 
 
 class Job(NamedTuple):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from .. import kernels
 from ..errors import FastharError
 from ..recording import Recording, Sensor
-from .intensity import EPOCH
+from .timeline.intensity import EPOCH
 
 
 def calibrated(read: Callable[[], Iterable[Recording]]) -> Iterator[Recording]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array, Floats, Seconds
 from ..errors import FastharError
-from .counts import Counts
+from .engines.counts import Counts
 from .model import Model
 from .predictions import Prediction
 

@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..pipeline import Pipeline
 from ..pipeline.grid import HOLD
 from ..recording import WILD
-from .counts import Counts
+from .engines.counts import Counts
 
 SAMPLES = 2000  # at the start, whose units are judged
 DROPPED, TOO_LARGE, ISOLATED = 1000, 100, 10  # samples with no window, that are worth a warning

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from ..arrays import Array, Floats
 from ..errors import FastharError, MissingFileError
 from ..kernels import backend
-from . import onnx_file
-from .compiled.compact import Unsuited, check_pipeline, find_network
-from .compiled.layout import Layout, Network, lay_out
+from .engines.compiled import onnx_file
+from .engines.compiled.compact import Unsuited, check_pipeline, find_network
+from .engines.compiled.layout import Layout, Network, lay_out
 from .metadata import KEY, SEAL_KEY, Metadata, is_intact
 
 if TYPE_CHECKING:
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
     import onnxruntime
 
-    from .compiled import _engine
-    from .engine import Engine
+    from .engines import Engine
+    from .engines.compiled import _engine
 
 SHIPPED = Path(import_module("fasthar.models").__path__[0])
 ModelName = str | os.PathLike[str] | None
@@ -92,7 +92,7 @@ class Model:
             layout = lay_out(self.metadata, Network())
         if backend() == "cython":
             with suppress(ImportError):
-                from .compiled.engine import compile_model
+                from .engines.compiled.engine import compile_model
 
                 return compile_model(layout)
         return None
@@ -105,10 +105,10 @@ class Model:
             raise FastharError("this model takes a file of ExtraSensory features, not raw motion")
         self.metadata.pipeline.require_sensors()
         if self.compiled:
-            from .compiled.engine import CompiledEngine
+            from .engines.compiled.engine import CompiledEngine
 
             return CompiledEngine(self, patience, pool, workers)
-        from .reference import ReferenceEngine
+        from .engines.reference import ReferenceEngine
 
         return ReferenceEngine(self, patience)
 

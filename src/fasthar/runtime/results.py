@@ -11,10 +11,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..text import printable
-from . import text_tables
 from .predictions import Prediction
-from .timeline import TIMES, Timeline, columns_of, periods, wall_clock, with_fields
-from .wall_clock import WallClock
+from .timeline import TIMES, Timeline, clock_of, columns_of, periods, text_tables, with_fields
+from .timeline.wall_clock import WallClock
 
 if TYPE_CHECKING:
     import polars
@@ -58,7 +57,7 @@ class Sheet(NamedTuple):
 
 def sheet(timeline: Timeline, form: Form) -> Sheet:
     """A summary always has the columns of times, so that those of a study are alike."""
-    clock = wall_clock(timeline, form.timezone)
+    clock = clock_of(timeline, form.timezone)
     if not form.summary:
         return Sheet(
             columns_of(timeline, form.windows, form.steps, clock if form.clock else None), clock
@@ -76,7 +75,7 @@ def sheet(timeline: Timeline, form: Form) -> Sheet:
 
 def clock_notes(timeline: Timeline, form: Form) -> list[str]:
     """Why the wall clock that `form` asks for is not there."""
-    if not (form.clock or form.summary) or wall_clock(timeline).is_whole:
+    if not (form.clock or form.summary) or clock_of(timeline).is_whole:
         return []
     cause = "its clock restarts" if timeline.started else "the file does not tell the time of day"
     return [f"{cause}, so {'periods count from the start' if form.summary else 'times are blank'}"]
@@ -157,7 +156,7 @@ def as_frame(timeline: Timeline, form: Form) -> "polars.DataFrame":
     if form.summary:
         return timeline.summary(form.summary, timezone=form.timezone)
     if form.timezone:
-        timeline = with_fields(timeline, started=wall_clock(timeline, form.timezone).started)
+        timeline = with_fields(timeline, started=clock_of(timeline, form.timezone).started)
     return timeline.to_polars(windows=form.windows, steps=form.steps)
 
 

@@ -1,7 +1,7 @@
-from ...arrays import Array, Floats, Seconds
-from ...recording import Samples
+from ....arrays import Array, Floats, Seconds
+from ....recording import Samples
+from ...predictions import Prediction, Predictions
 from ..counts import Counts
-from ..predictions import Prediction, Predictions
 from .layout import Layer, Layout
 
 def instruction_sets() -> list[str]: ...

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import FastharError
-from ...pipeline import Pipeline
-from ..metadata import Metadata
-from ..onnx_file import Graph, Node
+from ....arrays import Array
+from ....errors import FastharError
+from ....pipeline import Pipeline
+from ...metadata import Metadata
 from .layout import Layer, Network
+from .onnx_file import Graph, Node
 
 CHANNELS = 6
 MOST_VALUES = 1 << 24  # of one layer's input or output, for one window

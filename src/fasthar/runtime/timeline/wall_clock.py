@@ -7,8 +7,8 @@ from itertools import count
 
 import numpy as np
 
-from ..arrays import Array, Seconds
-from ..errors import FastharError
+from ...arrays import Array, Seconds
+from ...errors import FastharError
 from .intensity import EPOCH
 
 DAY = 86_400

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ....arrays import Array
 
 Fields = defaultdict[int, list[Any]]
 # By TensorProto.DataType: the array's type, and the field that lists values which are not raw.

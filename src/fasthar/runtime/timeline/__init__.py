@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from ..arrays import Array, Seconds
-from ..errors import require
+from ...arrays import Array, Seconds
+from ...errors import require
+from ..metadata import Metadata
+from ..predictions import JOINER, Prediction, Predictions
 from .intensity import Intensity
-from .metadata import Metadata
-from .predictions import JOINER, Prediction, Predictions
 from .summary import Periods, covered, summarise
 from .wall_clock import WallClock, Zone, period_seconds
 
@@ -110,7 +110,7 @@ class Timeline:
         """
         import polars
 
-        clock = wall_clock(self, timezone)
+        clock = clock_of(self, timezone)
         edges, figures = periods(self, period, clock)
         columns = {"start": edges[:-1], "end": edges[1:]}
         if not clock.is_whole:
@@ -124,7 +124,7 @@ class Timeline:
         return frame.with_columns(times.dt.convert_time_zone(getattr(zone, "key", None) or "UTC"))
 
     def _columns(self, windows: bool, steps: bool) -> dict[str, Any]:
-        clock = wall_clock(self)
+        clock = clock_of(self)
         found = columns_of(self, windows, steps, clock if self.started else None)
         times = {name: clock.stamps(found[name]) for name in TIMES if name in found}
         copies = {name: found[name].astype(float) for name in ("start", "end", "confidence")}
@@ -206,7 +206,7 @@ def columns_of(
     return columns
 
 
-def wall_clock(timeline: Timeline, zone: Zone = None) -> WallClock:
+def clock_of(timeline: Timeline, zone: Zone = None) -> WallClock:
     return WallClock(timeline.started, timeline._pauses, zone)
 
 

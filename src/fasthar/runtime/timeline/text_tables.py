@@ -4,9 +4,9 @@ from datetime import timedelta
 
 import numpy as np
 
-from ..arrays import Array
-from ..text import clock, table
-from .timeline import Timeline, as_arrays, wear
+from ...arrays import Array
+from ...text import clock, table
+from . import Timeline, as_arrays, wear
 from .wall_clock import DAY, WallClock
 
 MOST_BOUTS = 100

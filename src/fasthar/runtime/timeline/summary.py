@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Seconds
+from ...arrays import Array, Seconds
+from ..metadata import UNKNOWN
+from ..predictions import JOINER, Predictions
 from .intensity import Intensity
-from .metadata import UNKNOWN
-from .predictions import JOINER, Predictions
 from .wall_clock import WallClock
 
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import kernels
-from ..arrays import Array, Seconds
-from ..pipeline import Windows
-from .metadata import Metadata
+from ... import kernels
+from ...arrays import Array, Seconds
+from ...pipeline import Windows
+from ..metadata import Metadata
 
 # The regularity that a step needs, by class. A window's is the mean of these, weighted by its
 # probabilities. None reaches 1, so a modest chance of a ride rules steps out.

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ... import __version__
-from ...arrays import Floats
-from ...errors import FastharError
+from .... import __version__
+from ....arrays import Floats
+from ....errors import FastharError
 from . import _engine
 from .layout import Layout
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
-    from ..model import Model
+    from ...model import Model
 
 # Values in a batch of windows. More would push ONNX Runtime's activations out of the cache; and
 # for the compiled network, fewer would not repay waking another thread.

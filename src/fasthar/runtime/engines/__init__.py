@@ -5,10 +5,10 @@ samples -> order and gaps -> resample -> orient, centre -> network -> decoding -
 
 from typing import Protocol
 
-from ..arrays import Array, Floats, Seconds
-from ..recording import Samples
+from ...arrays import Array, Floats, Seconds
+from ...recording import Samples
+from ..predictions import Prediction, Predictions
 from .counts import Counts
-from .predictions import Prediction, Predictions
 
 
 class Engine(Protocol):

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Array, Floats, Seconds
-from ..pipeline import Windower, Windows
-from ..pipeline.stamp_repair import StampRepair
-from ..recording import Samples
+from ...arrays import Array, Floats, Seconds
+from ...pipeline import Windower, Windows
+from ...pipeline.stamp_repair import StampRepair
+from ...recording import Samples
+from ..predictions import Prediction, Predictions
 from .counts import Counts
-from .predictions import Prediction, Predictions
 from .steps import StepGate, counts_steps
 
 if TYPE_CHECKING:
-    from .model import Model
+    from ..model import Model
 
 BATCH = 32  # windows to a call: more would push the network's activations out of the cache
 

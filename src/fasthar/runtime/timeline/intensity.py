@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import kernels
-from ..arrays import Array, Seconds
-from ..recording import Recording
+from ... import kernels
+from ...arrays import Array, Seconds
+from ...recording import Recording
 
 EPOCH, WEAR_EPOCH = 10, 60  # seconds
 HELD = 6 * 3600  # seconds of epochs that are kept whole, before all but their ENMO is dropped

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from ..metadata import Metadata
+from ....arrays import Array
+from ...metadata import Metadata
 from ..steps import counts_steps, step_thresholds
 
 GROUP = 16
