@@ -14,6 +14,9 @@ from test_classify import recording
 import fasthar
 from fasthar import FastharError, Prediction, Recording, Sensor, Timeline, simulate
 from fasthar.runtime import results
+from fasthar.runtime.batch import classify_chunks
+from fasthar.runtime.model import load
+from fasthar.runtime.timeline import intensity
 
 
 @pytest.fixture
@@ -198,3 +201,13 @@ def test_a_period_that_does_not_fit_a_day_is_refused(period):
 def test_an_unknown_zone_is_refused(zone):
     with pytest.raises(FastharError, match="is not a time zone"):
         days(None).summary("1d", timezone=zone)
+
+
+def test_a_long_recording_in_chunks_has_the_summary_of_the_whole(monkeypatch):
+    time, acc = on_a_table()
+    whole = fasthar.classify(recording(time, acc)).summary("1m")
+    monkeypatch.setattr(intensity, "HELD", 900)
+    chunks = [recording(time[i : i + 7777], acc[i : i + 7777]) for i in range(0, len(time), 7777)]
+    pieced = classify_chunks(chunks, load()).summary("1m")
+    np.testing.assert_allclose(pieced.to_numpy(), whole.to_numpy(), rtol=1e-5)
+    assert pieced["not_worn_seconds"].sum() == pytest.approx(5400, abs=1.1)

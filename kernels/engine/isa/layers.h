@@ -76,6 +76,7 @@ static void dense(const Layer *layer, const float *in, float floor, float *out) 
         const int left = (layer->outputs - first + LANES - 1) / LANES;
         if (left >= 4) dense_tile(layer, in, floor, first, 4, out), first += 4 * LANES;
         else if (left == 3) dense_tile(layer, in, floor, first, 3, out), first += 3 * LANES;
+        else if (left == 2) dense_tile(layer, in, floor, first, 2, out), first += 2 * LANES;
         else dense_tile(layer, in, floor, first, 1, out), first += LANES;
     }
 }

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ._features.steps import step_counter as step_counter
     from ._features.steps import steps
     from ._features.wear import Calibration, calibration, non_wear
+    from ._features.wear import for_wear as for_wear
     from ._filters import Butterworth, GravityFilter
     from ._motion import motion_features, watch_features
     from ._pack import pack
@@ -64,7 +65,7 @@ _MODULES = {
     "_features.bank": "FeatureBank",
     "_features.epochs": "EpochAccumulator Epochs epochs",
     "_features.steps": "step_counter steps",
-    "_features.wear": "Calibration calibration non_wear",
+    "_features.wear": "Calibration calibration for_wear non_wear",
     "_filters": "Butterworth GravityFilter",
     "_motion": "motion_features watch_features",
     "_pack": "pack",

@@ -1,5 +1,6 @@
 """What follows from an accelerometer's still epochs: when it was not worn, and its calibration."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -49,6 +50,20 @@ def _sound(epochs: Epochs) -> Array:
 
 def _starts(groups: Array) -> Array:
     return np.flatnonzero(np.diff(groups, prepend=groups[:1] - 1))
+
+
+def for_wear(parts: Sequence[Epochs], seconds: float) -> Epochs:
+    """Consecutive epochs of one origin, joined into longer ones that keep what `non_wear` needs."""
+    first = parts[0]
+    index = np.concatenate(
+        [part.index[_sound(part)] // round(seconds / part.seconds) for part in parts]
+    )
+    spreads = zip(*(_Spread.of(part, _sound(part)) for part in parts), strict=True)
+    starts = _starts(index)
+    count, mean, variance, low, high = _Spread(*map(np.concatenate, spreads)).pooled(starts)
+    unused, std = np.zeros(len(starts)), np.sqrt(np.maximum(variance, 0))
+    settings = seconds, first.origin, first.gravity
+    return Epochs(*settings, index[starts], count[:, 0], unused, unused, mean, std, low, high)
 
 
 def _times(whole: float, name: str, part: float, part_name: str) -> int:

@@ -9,7 +9,7 @@ from ...arrays import Array, Seconds
 from ...recording import Recording
 
 EPOCH, WEAR_EPOCH = 10, 60  # seconds
-HELD = 6 * 3600  # seconds of epochs that are kept whole, before all but their ENMO is dropped
+HELD = 6 * 3600  # seconds of epochs that are kept whole, before only their ENMO and minutes are
 
 
 class Intensity(NamedTuple):
@@ -31,28 +31,30 @@ class IntensityMeter:
         started = first.started
         self._origin = -(started.second + started.microsecond / 1e6) if started else 0.0
         self._has_gravity = first.has_gravity
-        self._wear, self._enmo = self._accumulator(WEAR_EPOCH), self._accumulator(EPOCH)
-        self._rows: list[tuple[Array, Array, Array]] = []
+        self._enmo: list[tuple[Array, Array, Array]] = []
+        self._wear: list[kernels.Epochs] = []
+        self._begin()
+
+    def _begin(self) -> None:
+        self._accumulator = kernels.EpochAccumulator(EPOCH, origin=self._origin, unit="s")
         self._held = 0.0
 
-    def _accumulator(self, seconds: float) -> "kernels.EpochAccumulator":
-        return kernels.EpochAccumulator(seconds, origin=self._origin, unit="s")
-
     def add(self, chunk: Recording) -> None:
-        for accumulator in (self._wear, self._enmo):
-            accumulator.push(chunk.acc.time, chunk.acc.values)
-        self._held += chunk.duration
         if self._held > HELD:
             self._reduce()
+        self._accumulator.push(chunk.acc.time, chunk.acc.values)
+        self._held += chunk.duration
 
     def _reduce(self) -> None:
-        epochs, self._enmo, self._held = self._enmo.result(), self._accumulator(EPOCH), 0.0
+        epochs = self._accumulator.result()
         enmo = epochs.enmo.astype("f4") * (1 if self._has_gravity else float("nan"))
-        self._rows.append((epochs.index, epochs.count.astype("i4"), enmo))
+        self._enmo.append((epochs.index, epochs.count.astype("i4"), enmo))
+        self._wear.append(kernels.for_wear([epochs], WEAR_EPOCH))
+        self._begin()
 
     def result(self) -> Intensity:
         self._reduce()
-        epochs = self._wear.result()
-        unworn = epochs.start[kernels.non_wear(epochs)]
-        epoch, samples, enmo = map(np.concatenate, zip(*self._rows, strict=True))
+        minutes = kernels.for_wear(self._wear, WEAR_EPOCH)
+        unworn = minutes.start[kernels.non_wear(minutes)]
+        epoch, samples, enmo = map(np.concatenate, zip(*self._enmo, strict=True))
         return Intensity(self._origin, epoch, samples, enmo, np.c_[unworn, unworn + WEAR_EPOCH])
