@@ -213,7 +213,6 @@ CONTEXT = [
         ("extrasensory-self-attention", "0.788"),
         ("extrasensory-cross-attention", "0.784"),
         ("extrasensory-sensor-dropout", "", "threshold 0.5", {"decision.threshold": 0.5}),
-        ("extrasensory-means",),
         ("extrasensory-published", "0.788"),
     ),
     *_rows(

@@ -154,7 +154,6 @@ def test_the_published_parameter_counts(name, count):
         "self-attention",
         "cross-attention",
         "sensor-dropout",
-        "means",
     ],
 )
 def test_each_model_of_features_learns_and_exports(ample, name):

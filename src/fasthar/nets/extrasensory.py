@@ -25,10 +25,8 @@ class _OnMinutes(Network):
         self.scale = Standardize(task, "minutes", axis=-1)
         self.sensor_dropout, self.input_dropout = sensor_dropout, nn.Dropout(input_dropout)
 
-    def prepare(self, minutes: Tensor, means: tuple[int, ...] = ()) -> Tensor:
+    def prepare(self, minutes: Tensor) -> Tensor:
         x = torch.where(minutes.isnan(), 0, self.scale(minutes).clamp(-LIMIT, LIMIT))
-        if means:
-            x = torch.stack([x[:, -count:].mean(dim=1) for count in means], dim=1)
         if self.training and self.sensor_dropout:
             kept = nn.functional.dropout(torch.ones(len(x), 1, len(GROUPS)), self.sensor_dropout)
             x = x * kept[:, :, SENSOR_OF]
@@ -53,11 +51,7 @@ class Baseline(_OnMinutes):
 
 
 class Perceptron(_OnMinutes):
-    """With no hidden layers, this is logistic regression.
-
-    Args:
-        means: In place of each minute's features, their means over the last so many minutes.
-    """
+    """With no hidden layers, this is logistic regression."""
 
     def __init__(
         self,
@@ -66,19 +60,13 @@ class Perceptron(_OnMinutes):
         dropout: float = 0.0,
         sensor_dropout: float = 0.0,
         input_dropout: float = 0.0,
-        means: tuple[int, ...] = (),
     ) -> None:
         super().__init__(task, sensor_dropout, input_dropout)
-        within = all(0 < count <= self.steps for count in means)
-        ensure(within, "means", "must be from 1 to minutes.sequence")
-        self.means = means
         ensure(min(hidden, default=1) > 0, "hidden", "must be positive")
-        self.head = dense(
-            (len(means) or self.steps) * self.width, *hidden, task.classes, dropout=dropout
-        )
+        self.head = dense(self.steps * self.width, *hidden, task.classes, dropout=dropout)
 
     def forward(self, minutes: Tensor) -> Tensor:
-        return self.head(self.prepare(minutes, self.means).flatten(1))
+        return self.head(self.prepare(minutes).flatten(1))
 
 
 class BiLstm(_OnMinutes):
