@@ -33,7 +33,7 @@ typedef enum {
     FASTHAR_TOO_SMALL = -2,    /* the memory is smaller than fasthar_memory_size() */
     FASTHAR_NULL = -1,         /* a pointer that is needed is null, or is not to an engine */
     FASTHAR_OK = 0,
-    FASTHAR_BAD_VALUE = 1,     /* a sample held NaN, or a value of 10,000 or more, and was dropped */
+    FASTHAR_BAD_VALUE = 1,     /* a sample held NaN or a value from 10,000, and was dropped */
     FASTHAR_BAD_STAMP = 2,     /* a stamp was NaN, over 300 years from the first or not after the
                                   last, and its sample was dropped */
     FASTHAR_NEW_CLOCK = 3,     /* the clock jumped back by over a second, or ahead by over a year.
@@ -43,8 +43,8 @@ typedef enum {
 /* The activity in one window. */
 typedef struct {
     double start, end;          /* seconds from the first accelerometer sample */
-    const char *activity;       /* a class's name in UTF-8, or "unknown"; it lasts as the model does */
-    int index;                  /* of that class, or -1 where the confidence is too low to name one */
+    const char *activity;       /* a class's name in UTF-8, or "unknown"; a constant */
+    int index;                  /* of that class, or -1 where the confidence is too low */
     float confidence;           /* the probability of the likeliest class */
     const float *probabilities; /* one for each class, valid until the callback returns */
     int follows_gap;            /* 1 if no window comes directly before this one, and otherwise 0 */

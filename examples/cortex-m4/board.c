@@ -54,7 +54,8 @@ __attribute__((section(".vectors"), used)) static const struct {
 int board_read(Sample *sample) {
     static const char name[] = "samples.bin";
     static int file;
-    if (!file) file = semihost(SYS_OPEN, (uint32_t[]){(uintptr_t)name, READ_BINARY, sizeof name - 1});
+    if (!file)
+        file = semihost(SYS_OPEN, (uint32_t[]){(uintptr_t)name, READ_BINARY, sizeof name - 1});
     return file > 0 && !semihost(SYS_READ, (uint32_t[]){file, (uintptr_t)sample, sizeof *sample});
 }
 

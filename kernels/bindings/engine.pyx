@@ -69,7 +69,8 @@ cdef bint in_order(const double *time, Py_ssize_t count, double last) noexcept n
 
 
 cdef void on_prediction(const FastharPrediction *one, void *context) noexcept nogil:
-    cdef Decided *record = <Decided *>extend(&(<Engine>context).decided, (<Engine>context).record_size)
+    cdef size_t size = (<Engine>context).record_size
+    cdef Decided *record = <Decided *>extend(&(<Engine>context).decided, size)
     if record == NULL:
         (<Engine>context).lacks_memory = True
         return
@@ -124,7 +125,9 @@ cdef class Engine:
             self.window_size = CHANNELS * compiled.model.length * sizeof(float)
         cdef size_t size = fasthar_size_with(&compiled.model, &settings, hooks)
         self.memory = calloc(size, 1)
-        if fasthar_initialise_with(&self.engine, &compiled.model, &settings, hooks, self.memory, size):
+        if fasthar_initialise_with(
+            &self.engine, &compiled.model, &settings, hooks, self.memory, size
+        ):
             raise MemoryError
 
     def __dealloc__(self):
@@ -141,7 +144,7 @@ cdef class Engine:
 
     def push(self, cnp.ndarray time, acc, gyro):
         cdef void *stamps = cnp.PyArray_DATA(time)
-        cdef const float *accelerations = <float *>data(acc)
+        cdef const float *motion = <float *>data(acc)
         cdef const float *turns = <float *>data(gyro)
         cdef Py_ssize_t count = time.shape[0]
         cdef bint is_seconds = cnp.PyArray_ISFLOAT(time)
@@ -150,11 +153,11 @@ cdef class Engine:
         try:
             with nogil:
                 if turns != NULL:
-                    self.make_room(count if accelerations == NULL else min(count, BURST))
+                    self.make_room(count if motion == NULL else min(count, BURST))
                 if is_seconds:
-                    status = fasthar_push(self.engine, <double *>stamps, accelerations, turns, count)
+                    status = fasthar_push(self.engine, <double *>stamps, motion, turns, count)
                 else:
-                    status = fasthar_push_ns(self.engine, <int64_t *>stamps, accelerations, turns, count)
+                    status = fasthar_push_ns(self.engine, <int64_t *>stamps, motion, turns, count)
             self.settle(True)
         finally:
             self.is_claimed = False
@@ -186,19 +189,21 @@ cdef class Engine:
         """Add the next stretch of both sensors, the gyroscope always one sample ahead."""
         cdef Py_ssize_t count, ahead, stop = min(a.start + BETWEEN_SIGNALS, a.end)
         cdef Fasthar *engine = self.engine
-        cdef double until
+        cdef double until, last
         while True:
             count = min(BURST - 1, stop - a.start)
             until = a.time[a.start + count - 1] if a.start + count < a.end else INFINITY
-            ahead = first_after(g, until)
-            ahead = min(ahead + 1, g.end) - g.start if not (g.start and g.time[g.start - 1] > until) else 0
+            ahead = min(first_after(g, until) + 1, g.end) - g.start
+            if g.start and g.time[g.start - 1] > until:
+                ahead = 0
             if ahead:
                 if not in_order(g.time + g.start, ahead, g.time[g.start - (g.start > 0)]):
                     return False
                 self.make_room(ahead)
                 fasthar_add_gyro(engine, g.time + g.start, g.values + 3 * g.start, ahead)
             if count:
-                if not in_order(a.time + a.start, count, engine.grid.last if engine.grid.is_open else -INFINITY):
+                last = engine.grid.last if engine.grid.is_open else -INFINITY
+                if not in_order(a.time + a.start, count, last):
                     return False
                 fasthar_add_acc(engine, a.time + a.start, a.values + 3 * a.start, count)
             fasthar_advance(engine)
@@ -212,7 +217,8 @@ cdef class Engine:
         if track.end - track.start + count <= track.capacity:
             return
         if track.end > track.start:
-            track.start = max(first_after(track, track.time[track.end - 1] - self.hold) - 1, track.start)
+            oldest = first_after(track, track.time[track.end - 1] - self.hold) - 1
+            track.start = max(oldest, track.start)
         cdef Py_ssize_t held = track.end - track.start, capacity = 2 * (held + count)
         if held + count <= track.capacity:
             return
@@ -248,7 +254,7 @@ cdef class Engine:
             if self.failure is None:
                 self.hand_over(self.batches[self.batch_number, : self.filled], wait)
             self.batch_number = (self.batch_number + 1) % len(self.batches)
-            self.batch = <char *>data(self.batches) + self.batch_number * self.batch_size * self.window_size
+            self.batch = <char *>data(self.batches[self.batch_number])
         except BaseException as error:
             self.failure = error
         self.filled = 0
@@ -297,7 +303,8 @@ cdef class Engine:
                 one = <Decided *>(self.decided.start + place)
                 shares = tuple([(<float *>(one + 1))[c] for c in range(self.classes)])
                 name = self.names[one.index if one.index >= 0 else self.classes]
-                found.append(Prediction(one.start, one.start + self.seconds, name, one.confidence, shares))
+                end = one.start + self.seconds
+                found.append(Prediction(one.start, end, name, one.confidence, shares))
                 place += self.record_size
             self.taken()
         finally:
@@ -318,21 +325,25 @@ cdef class Engine:
             (<char *>data(follows_gap))[w] = one.follows_gap
             memcpy(<float *>data(probabilities) + w * self.classes, one + 1, 4 * self.classes)
         self.taken()
-        return Predictions(self.names, start, self.seconds, activity, confidence, probabilities, follows_gap)
+        return Predictions(
+            self.names, start, self.seconds, activity, confidence, probabilities, follows_gap
+        )
 
     @property
     def counts(self):
         cdef FastharCounts *c = &self.engine.counts
         return Counts(
             c.kept, c.missing, c.wild, c.stale, c.isolated, c.late_gyro, c.windows, c.slow,
-            c.without_gyro, c.slow_rate, c.steps, self.engine.clock.last, self.engine.clock.last_gyro,
+            c.without_gyro, c.slow_rate, c.steps,
+            self.engine.clock.last, self.engine.clock.last_gyro,
         )
 
     @property
     def irregular(self):
         cdef FastharCounts *c = &self.engine.counts
         cdef bint has_gyro = self.engine.clock.last_gyro > -INFINITY
-        return c.missing + c.wild + c.stale + c.isolated + c.late_gyro + c.slow + has_gyro * c.without_gyro
+        dropped = c.missing + c.wild + c.stale + c.late_gyro
+        return dropped + c.isolated + c.slow + has_gyro * c.without_gyro
 
     @property
     def longest(self):

@@ -31,7 +31,8 @@ cdef Layer layer_of(one) except *:
 def convolve(layer, cnp.ndarray padded, cnp.ndarray out, str instruction_set):
     """One int8 layer, on an input that has its padding and 16 spare bytes."""
     cdef Layer one = layer_of(layer)
-    loops_named(instruction_set).convolve(&one, <unsigned char *>data(padded), <unsigned char *>data(out))
+    cdef const Loops *loops = loops_named(instruction_set)
+    loops.convolve(&one, <unsigned char *>data(padded), <unsigned char *>data(out))
 
 
 @cython.auto_pickle(False)
@@ -87,7 +88,8 @@ cdef class Model:
         with nogil:
             for w in range(raw.shape[0]):
                 memcpy(scratch, &raw[w, 0, 0], size)
-                memcpy(out + w * classes, fasthar_score(&self.model, self.loops, scratch), 4 * classes)
+                shares = fasthar_score(&self.model, self.loops, scratch)
+                memcpy(out + w * classes, shares, classes * sizeof(float))
         return result
 
     def inputs(self, const float[:, :, ::1] raw):
@@ -103,9 +105,10 @@ cdef class Model:
         with nogil:
             for w in range(raw.shape[0]):
                 memcpy(scratch, &raw[w, 0, 0], size)
-                memcpy(out + w * size, fasthar_prepare(&self.model, self.loops, scratch, &has_gravity), size)
+                window = fasthar_prepare(&self.model, self.loops, scratch, &has_gravity)
+                memcpy(out + w * size, window, size)
                 flag[w] = has_gravity
-        return {"windows": windows, "has_gravity": flags} if self.model.gravity_free else {"windows": windows}
+        return {"windows": windows} | ({"has_gravity": flags} if self.model.gravity_free else {})
 
     cdef Py_ssize_t _window_bytes(self, const float[:, :, ::1] raw) except -1:
         if raw.shape[1] != CHANNELS or raw.shape[2] != self.model.length:

@@ -11,7 +11,9 @@ cdef extern from "steps.h" nogil:
         pass
     ctypedef void (*OnStep)(double seconds, float regularity, void *context) noexcept nogil
     void fasthar_steps_begin(State *, double)
-    void fasthar_steps_push(State *, const float *, Py_ssize_t, Py_ssize_t, Py_ssize_t, OnStep, void *)
+    void fasthar_steps_push(
+        State *, const float *, Py_ssize_t, Py_ssize_t, Py_ssize_t, OnStep, void *
+    )
     void fasthar_steps_close(State *, OnStep, void *)
 
 

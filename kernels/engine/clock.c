@@ -70,7 +70,8 @@ static int is_new_clock(StampRepair *clock, double unshifted) {
         clock->last = clock->last_before;
         clock->last_before = -INFINITY;
     } else {
-        const int is_gap = time > clock->last && time - clock->last < (clock->last ? YEAR : LONE_JUMP);
+        const int is_gap =
+            time > clock->last && time - clock->last < (clock->last ? YEAR : LONE_JUMP);
         clock->shift_before = clock->shift;
         clock->last_before = clock->last;
         clock->jumped_to = is_gap ? time : clock->last;
@@ -168,7 +169,8 @@ static FastharStatus push(Fasthar *engine, Unit unit, const void *stamps, const 
         run.acc = acc, run.gyro = gyro, run.count = 0, run.first = 0;
         clock->unit = unit;
         for (size_t i = 0; i < count; i++)
-            status = worse(status, push_row(engine, &run, unit, read_stamp(clock, unit, stamps, i), i));
+            status =
+                worse(status, push_row(engine, &run, unit, read_stamp(clock, unit, stamps, i), i));
         pass_on(engine, &run);
         fasthar_advance(engine);
     }

@@ -42,7 +42,8 @@ static void forward_step(Fasthar *engine, uint64_t window, const float *probabil
         float evidence = FLOOR, prior = before ? 0 : hmm->initial[s];
         for (int c = 0; c < classes; c++)
             if (probabilities[c] > 0) evidence += hmm->evidence[s * classes + c] * probabilities[c];
-        for (int r = 0; before && r < states; r++) prior += before[r] * hmm->transitions[r * states + s];
+        for (int r = 0; before && r < states; r++)
+            prior += before[r] * hmm->transitions[r * states + s];
         likelihood[s] = raised(evidence, hmm->power);
         forward[s] = prior * likelihood[s];
     }
@@ -75,7 +76,8 @@ static void moving_average(const Fasthar *engine, uint64_t window, float *answer
     const int lag = engine->model->decoding.lag, classes = engine->model->classes;
     const Progress *progress = &engine->progress;
     for (int k = -lag; k <= lag; k++) {
-        if (window + lag + k < progress->run_start + lag || window + k >= progress->scored) continue;
+        if (window + lag + k < progress->run_start + lag || window + k >= progress->scored)
+            continue;
         const float *row = row_of(engine, window + k), weight = lag + 1 - (k < 0 ? -k : k);
         for (int c = 0; c < classes; c++) answer[c] += weight * row[c];
     }
@@ -104,7 +106,8 @@ static void decide(Fasthar *engine) {
         .probabilities = answer,
         .follows_gap = window == engine->progress.run_start,
     };
-    if (engine->settings.on_prediction) engine->settings.on_prediction(&prediction, engine->settings.context);
+    if (engine->settings.on_prediction)
+        engine->settings.on_prediction(&prediction, engine->settings.context);
     fasthar_release_steps(engine, answer);
 }
 

@@ -120,7 +120,8 @@ size_t fasthar_state_size(const Fasthar *engine) {
 void fasthar_restore(Fasthar *engine, const void *state) {
     Fasthar saved;
     memcpy(&saved, state, sizeof saved);
-    memcpy(engine + 1, (const char *)state + sizeof saved, fasthar_state_size(engine) - sizeof saved);
+    memcpy(engine + 1, (const char *)state + sizeof saved,
+           fasthar_state_size(engine) - sizeof saved);
     engine->clock = saved.clock;
     engine->grid = saved.grid;
     engine->progress = saved.progress;

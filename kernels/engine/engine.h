@@ -44,7 +44,7 @@ typedef struct {
     double shift;                 /* that restarts of the clock have added up to */
     double last, last_gyro;       /* of the samples that were kept */
     double previous, previous_gyro; /* of any sample */
-    double shift_before, last_before, jumped_to; /* of the latest jump, to undo it if it was stray */
+    double shift_before, last_before, jumped_to; /* of the latest jump, to undo a stray one */
 } StampRepair;
 
 /* One sensor's samples that wait to be resampled: those from `start` to `end`. */
@@ -95,8 +95,8 @@ typedef struct {
 /* What the Python module adds to the settings. */
 typedef struct {
     const Loops *loops; /* NULL for the best */
-    /* If this is set, it gets each raw window, of shape (CHANNELS, length), in place of the network.
-       The caller passes the probabilities to fasthar_decode, in order, at most `backlog` later. */
+    /* If set, this gets each raw window, as (CHANNELS, length), in place of the network. The
+       caller passes the probabilities to fasthar_decode, in order, at most `backlog` later. */
     void (*on_window)(const float *window, void *context);
     int backlog;
 } Hooks;

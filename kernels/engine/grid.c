@@ -144,7 +144,8 @@ static void cut_window(Fasthar *engine) {
     }
     float *window = engine->scratch;
     for (int c = 0; c < CHANNELS; c++) {
-        if (c < 3 || has_gyro) memcpy(window + c * length, channel(engine, c, grid->next), length * sizeof(float));
+        if (c < 3 || has_gyro)
+            memcpy(window + c * length, channel(engine, c, grid->next), length * sizeof(float));
         else memset(window + c * length, 0, length * sizeof(float));
     }
     fasthar_take_window(engine, grid->next / model->rate + grid->origin);
@@ -155,7 +156,8 @@ static void slide(Fasthar *engine) {
     Grid *grid = &engine->grid;
     const size_t held = grid->rows - grid->next;
     for (int c = 0; c < CHANNELS; c++)
-        memmove(channel(engine, c, grid->base), channel(engine, c, grid->next), held * sizeof(float));
+        memmove(channel(engine, c, grid->base), channel(engine, c, grid->next),
+                held * sizeof(float));
     memmove(engine->earlier, engine->earlier + (grid->next - grid->base), held * sizeof(uint32_t));
     grid->base = grid->next;
 }
@@ -182,7 +184,8 @@ static void drain(Fasthar *engine, int final) {
     ptrdiff_t count;
     do {
         const ptrdiff_t wanted = lesser(reached - grid->rows, BLOCK);
-        if (grid->rows + wanted > grid->base + engine->stride && grid->next > grid->base) slide(engine);
+        if (grid->rows + wanted > grid->base + engine->stride && grid->next > grid->base)
+            slide(engine);
         count = lesser(wanted, grid->base + engine->stride - grid->rows);
         if (count > 0) resample_acc(engine, count);
         const int is_overdue = resample_gyro(engine, final);
@@ -202,7 +205,8 @@ static void end_segment(Fasthar *engine) {
     if (!grid->is_open) return;
     drain(engine, 1);
     const double seconds = grid->last - grid->origin;
-    *grid = (Grid){.longest = seconds > grid->longest ? seconds : grid->longest, .last = grid->last};
+    *grid =
+        (Grid){.longest = seconds > grid->longest ? seconds : grid->longest, .last = grid->last};
     engine->acc.start = engine->acc.end = 0;
     engine->gyro.start = greater(first_after(&engine->gyro, grid->last) - 1, engine->gyro.start);
     fasthar_end_run(engine);
@@ -229,7 +233,8 @@ void fasthar_add_acc(Fasthar *engine, const double *time, const float *values, p
         }
         if (!grid->is_open) grid->is_open = 1, grid->origin = time[0];
         if (!room(&engine->acc)) drain(engine, 0);
-        const ptrdiff_t taken = unbroken(time, lesser(count, room(&engine->acc)), engine->model->max_gap);
+        const ptrdiff_t taken =
+            unbroken(time, lesser(count, room(&engine->acc)), engine->model->max_gap);
         append(&engine->acc, time, values, taken);
         grid->last = time[taken - 1];
         time += taken, values += 3 * taken, count -= taken;

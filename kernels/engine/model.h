@@ -1,5 +1,5 @@
-/* A model, as the engine reads it. runtime/engines/compiled/layout.py checks and lays out the numbers, for
-   the Python module and for an exported model's source alike. */
+/* A model, as the engine reads it. runtime/engines/compiled/layout.py checks and lays out the
+   numbers, for the Python module and for an exported model's source alike. */
 #ifndef FASTHAR_MODEL_LAYOUT_H
 #define FASTHAR_MODEL_LAYOUT_H
 

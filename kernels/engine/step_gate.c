@@ -34,7 +34,8 @@ void fasthar_count_steps(Fasthar *engine, const float *window, double start) {
         fasthar_steps_begin(engine->counter, model->rate);
         gate->is_in_run = 1, gate->first_window = engine->progress.cut, gate->start = start;
     }
-    fasthar_steps_push(engine->counter, window + model->length - fresh, fresh, 1, model->length, queue_step, engine);
+    fasthar_steps_push(engine->counter, window + model->length - fresh, fresh, 1, model->length,
+                       queue_step, engine);
 }
 
 void fasthar_end_steps(Fasthar *engine) {
@@ -43,7 +44,8 @@ void fasthar_end_steps(Fasthar *engine) {
     gate->is_in_run = 0;
     fasthar_steps_close(engine->counter, queue_step, engine);
     const uint64_t last = engine->progress.cut - 1;
-    for (uint32_t i = gate->count; i && queued(engine, i - 1)->window > last; i--) queued(engine, i - 1)->window = last;
+    for (uint32_t i = gate->count; i && queued(engine, i - 1)->window > last; i--)
+        queued(engine, i - 1)->window = last;
 }
 
 void fasthar_release_steps(Fasthar *engine, const float *probabilities) {
@@ -51,7 +53,8 @@ void fasthar_release_steps(Fasthar *engine, const float *probabilities) {
     StepGate *gate = &engine->gate;
     if (probabilities && model->step_thresholds) {
         gate->needed = 0;
-        for (int c = 0; c < model->classes; c++) gate->needed += probabilities[c] * model->step_thresholds[c];
+        for (int c = 0; c < model->classes; c++)
+            gate->needed += probabilities[c] * model->step_thresholds[c];
     }
     while (gate->count && queued(engine, 0)->window < engine->progress.decided) {
         const Step step = *queued(engine, 0);

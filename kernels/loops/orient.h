@@ -131,7 +131,8 @@ INLINE void rotate(const float *window, ptrdiff_t stride, ptrdiff_t channels, pt
 INLINE void orient_group(const float *windows, ptrdiff_t count, ptrdiff_t step, ptrdiff_t stride,
                          ptrdiff_t channels, ptrdiff_t length, const float *upcoming, float *out) {
     Triple acc[INTERLEAVED];
-    quad mean[INTERLEAVED], v[INTERLEAVED], h[INTERLEAVED], l[INTERLEAVED], second[INTERLEAVED], third[INTERLEAVED];
+    quad mean[INTERLEAVED], v[INTERLEAVED], h[INTERLEAVED], l[INTERLEAVED], second[INTERLEAVED],
+        third[INTERLEAVED];
     for (int w = 0; w < count; w++) {
         const float *x = windows + w * step;
         acc[w] = (Triple){x, x + stride, x + 2 * stride, length, upcoming + w * channels * length};
@@ -155,8 +156,8 @@ INLINE void orient(const float *window, ptrdiff_t stride, ptrdiff_t channels, pt
 INLINE void orient_batch(const float *windows, ptrdiff_t step, ptrdiff_t count, ptrdiff_t stride,
                          ptrdiff_t channels, ptrdiff_t length, const float *upcoming, float *out) {
     for (ptrdiff_t w = 0; w < count; w += INTERLEAVED)
-        orient_group(windows + w * step, least_of(count - w, INTERLEAVED), step, stride, channels, length,
-                     upcoming + w * channels * length, out + w * channels * length);
+        orient_group(windows + w * step, least_of(count - w, INTERLEAVED), step, stride, channels,
+                     length, upcoming + w * channels * length, out + w * channels * length);
 }
 
 /* Each sensor's component along the vertical, and the length of what remains. */

@@ -29,7 +29,8 @@ enum { UNIT = 1 << 20, SHORTEST = 12, LONGEST = 74, BEHIND = 50, NOW = HISTORY -
 #define WIDE
 #endif
 
-static const float WEIGHTS[] = {9.58f, -1.53f, -1.72f, -1.15f, 5.45f, 0.42f, -1.73f, -3.97f, 0.48f, -8.29f, 1.96f, -5.5f, 1.95f, -2.81f};
+static const float WEIGHTS[] = {9.58f,  -1.53f, -1.72f, -1.15f, 5.45f, 0.42f, -1.73f,
+                                -3.97f, 0.48f,  -8.29f, 1.96f,  -5.5f, 1.95f, -2.81f};
 
 void fasthar_steps_begin(StepCounter *counter, double rate) {
     memset(counter, 0, sizeof *counter);
@@ -53,7 +54,8 @@ static quad main_axis(StepCounter *counter, float motion[4][PADDED], int count) 
     quad spread[3], axis = triple(counter->axis);
     for (int c = 0; c < 3; c++) {
         spread[c] = BLOCK_MEMORY * triple(counter->spread[c]);
-        for (int i = 0; i < count; i++) spread[c] += motion[c][i] * (quad){motion[0][i], motion[1][i], motion[2][i], 0};
+        for (int i = 0; i < count; i++)
+            spread[c] += motion[c][i] * (quad){motion[0][i], motion[1][i], motion[2][i], 0};
         memcpy(counter->spread[c], spread + c, sizeof counter->spread[c]);
     }
     for (int k = 0; k < 3; k++) {
@@ -67,7 +69,8 @@ static quad main_axis(StepCounter *counter, float motion[4][PADDED], int count) 
 /* Splits motion across `up` and along it, and compresses it. */
 WIDE static void split(float motion[4][PADDED], float up[3][PADDED]) {
     for (int i = 0; i < PADDED; i++) {
-        const float size = sqrtf(up[0][i] * up[0][i] + up[1][i] * up[1][i] + up[2][i] * up[2][i] + 1e-9f);
+        const float size =
+            sqrtf(up[0][i] * up[0][i] + up[1][i] * up[1][i] + up[2][i] * up[2][i] + 1e-9f);
         const float x = motion[0][i], y = motion[1][i], z = motion[2][i], unit = 1 / size;
         const float vertical = (x * up[0][i] + y * up[1][i] + z * up[2][i]) * unit;
         const float gain = 1 / sqrtf(1 + sqrtf(x * x + y * y + z * z) / SOFT);
@@ -123,13 +126,15 @@ WIDE static void correlate(StepCounter *counter, float correlations[2][LAGS]) {
             const float *newest = counter->motion[c] + NEWEST;
             float fading = 1 - MEMORY;
             for (int i = RATE - 1; i >= 0; i--, fading *= MEMORY)
-                for (int j = 0; j < LAGS; j++) products[j] += fading * newest[i] * newest[i - (LAGS - 1) + j];
+                for (int j = 0; j < LAGS; j++)
+                    products[j] += fading * newest[i] * newest[i - (LAGS - 1) + j];
             for (int i = 0; i < RATE; i++) squares[i] += newest[i] * newest[i];
         }
         memcpy(counter->products[part], products, sizeof products);
         memmove(energy, energy + RATE, (LAGS - RATE) * sizeof(float));
         float now = energy[LAGS - RATE - 1];
-        for (int i = 0; i < RATE; i++) energy[LAGS - RATE + i] = now = MEMORY * now + (1 - MEMORY) * squares[i];
+        for (int i = 0; i < RATE; i++)
+            energy[LAGS - RATE + i] = now = MEMORY * now + (1 - MEMORY) * squares[i];
         for (int j = 0; j < LAGS; j++)
             correlations[part][j] = products[j] / sqrtf((now + NOISE) * (energy[j] + NOISE));
     }
@@ -146,12 +151,14 @@ static void choose(StepCounter *counter) {
     float r[2][LAGS], both[LAGS];
     correlate(counter, r);
     for (int j = 0; j < LAGS; j++) both[j] = (r[0][j] + r[1][j]) / 2;
-    const float across = counter->energy[0][LAGS - 1] + NOISE, along = counter->energy[1][LAGS - 1] + NOISE;
+    const float across = counter->energy[0][LAGS - 1] + NOISE,
+                along = counter->energy[1][LAGS - 1] + NOISE;
     const float vigour = logf(across + along) / 2, last = counter->stride;
     float best = -INFINITY;
     counter->stride = counter->regularity = 0;
     for (int lag = SHORTEST; lag <= LONGEST; lag++) {
-        const float before = both[LAGS - lag], here = both[LAGS - 1 - lag], after = both[LAGS - 2 - lag];
+        const float before = both[LAGS - lag], here = both[LAGS - 1 - lag],
+                    after = both[LAGS - 2 - lag];
         if (!((here > PEAK) & (here > before) & (here >= after))) continue;
         const float stride = lag + (after - before) / (2 * ((here - before) + (here - after)));
         const float slowness = logf(stride / RATE), *w = WEIGHTS + 8;
@@ -159,7 +166,8 @@ static void choose(StepCounter *counter) {
                                   slowness * (w[3] + w[4] * slowness + w[5] * vigour));
         for (int k = 0; k < 8; k++) score += WEIGHTS[k] * at(r[k / 4], stride / (k % 4 + 1));
         if (fabsf(stride - last) < NEAR * last) score += STAY;
-        if (score > best) best = score, counter->stride = stride, counter->regularity = at(both, stride);
+        if (score > best)
+            best = score, counter->stride = stride, counter->regularity = at(both, stride);
     }
 }
 
@@ -193,7 +201,8 @@ static float products_of(const StepCounter *counter, int first, int other, int c
 /* How like a stretch of motion is to that a stride before it, or to that a stride after. */
 static float likeness(const StepCounter *counter, int first, int count, int stride, float own) {
     float best = 0;
-    for (int other = first - stride; other <= first + stride && other + count <= HISTORY; other += 2 * stride) {
+    for (int other = first - stride; other <= first + stride && other + count <= HISTORY;
+         other += 2 * stride) {
         const float energies = (own + NOISE) * (products_of(counter, other, other, count) + NOISE);
         const float found = products_of(counter, first, other, count) / sqrtf(energies);
         best = found > best ? found : best;
@@ -223,7 +232,8 @@ static void block(StepCounter *counter, int64_t until, OnStep on_step, void *con
     const float regularity = most(counter->regularity, regularity_before);
     for (int step = 1; step <= end; step++) {
         const float place = NOW - RATE * (end - step) / (end - start);
-        const int first = (int)(place - stride / 4) + 1, count = (int)(place + stride / 4) + 1 - first;
+        const int first = (int)(place - stride / 4) + 1,
+                  count = (int)(place + stride / 4) + 1 - first;
         const float own = products_of(counter, first, first, count);
         const double sample = (double)(counter->samples - HISTORY) + place;
         if (!(own / count > least && sample < until)) continue;

@@ -17,7 +17,8 @@ typedef struct {
     float sum[3], block[STEP_RATE][3];
     float gravity[3], axis[3], spread[3][3], smooth[2][4];
     float motion[4][STEP_HISTORY]; /* x, y and z less the vertical; and the vertical */
-    float products[2][STEP_LAGS], energy[2][STEP_LAGS]; /* across and along; the longest lag first */
+    float products[2][STEP_LAGS],
+        energy[2][STEP_LAGS]; /* across and along; the longest lag first */
     float stride, phase, regularity;
 } StepCounter;
 
@@ -27,7 +28,8 @@ typedef void (*OnStep)(double seconds, float regularity, void *context);
 /* For rows at `rate`, from 1 to 25,000 Hz. */
 void fasthar_steps_begin(StepCounter *counter, double rate);
 
-/* Adds rows of acceleration, which are `row_step` floats apart, with their axes `axis_step` apart. */
+/* Adds rows of acceleration, which are `row_step` floats apart, with their axes `axis_step` apart.
+ */
 void fasthar_steps_push(StepCounter *counter, const float *acc, ptrdiff_t count, ptrdiff_t row_step,
                         ptrdiff_t axis_step, OnStep on_step, void *context);
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .workflows.train import train
     from .workflows.windows import load_windows
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "FastharError",
     "Prediction",

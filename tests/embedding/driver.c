@@ -6,7 +6,8 @@
 
 static void show(const FastharPrediction *prediction, void *context) {
     (void)context;
-    for (const char *byte = prediction->activity; *byte; byte++) printf("%02x", (unsigned char)*byte);
+    for (const char *byte = prediction->activity; *byte; byte++)
+        printf("%02x", (unsigned char)*byte);
     printf(" %.6f\n", prediction->start);
 }
 
@@ -25,7 +26,9 @@ int main(void) {
     } one;
     while (fread(&one, sizeof one, 1, stdin)) {
         if (!one.sensors) fasthar_flush(engine);
-        else fasthar_push_ms(engine, &one.milliseconds, one.sensors & 1 ? one.acc : NULL, one.sensors & 2 ? one.gyro : NULL, 1);
+        else
+            fasthar_push_ms(engine, &one.milliseconds, one.sensors & 1 ? one.acc : NULL,
+                            one.sensors & 2 ? one.gyro : NULL, 1);
     }
     fasthar_flush(engine);
     printf("%d\n", steps);

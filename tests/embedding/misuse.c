@@ -14,20 +14,24 @@ static double last_start;
 static void call_back_in(const FastharPrediction *prediction, void *context) {
     assert(context == &predictions);
     assert(prediction->confidence >= 0 && prediction->confidence <= 1);
-    assert(prediction->index < 0 || prediction->activity == fasthar_class_name(&fasthar_model, prediction->index));
+    assert(prediction->index < 0 ||
+           prediction->activity == fasthar_class_name(&fasthar_model, prediction->index));
     assert(fasthar_flush(engine) == FASTHAR_BUSY && fasthar_reset(engine) == FASTHAR_BUSY);
     assert(fasthar_push(engine, &prediction->end, REST, NULL, 1) == FASTHAR_BUSY);
     predictions++, last_start = prediction->start;
 }
 
-static FastharStatus push(double seconds, const float *acc) { return fasthar_push(engine, &seconds, acc, NULL, 1); }
+static FastharStatus push(double seconds, const float *acc) {
+    return fasthar_push(engine, &seconds, acc, NULL, 1);
+}
 
 /* In memory of just the size that it needs, so that any overrun shows. */
 static void *start(FastharSettings settings) {
     settings.on_prediction = call_back_in, settings.context = &predictions;
     const size_t size = fasthar_memory_size(&fasthar_model, &settings);
     char *memory = malloc(size + 1);
-    assert(fasthar_initialise(&engine, &fasthar_model, &settings, memory + 1, size - 1) == FASTHAR_TOO_SMALL);
+    assert(fasthar_initialise(&engine, &fasthar_model, &settings, memory + 1, size - 1) ==
+           FASTHAR_TOO_SMALL);
     assert(!engine);
     assert(fasthar_initialise(&engine, &fasthar_model, &settings, memory + 1, size) == FASTHAR_OK);
     return memory;
@@ -39,25 +43,33 @@ static void bad_calls(void) {
     FastharCounts counts;
     assert(fasthar_memory_size(&fasthar_model, &settings) <= sizeof memory);
     assert(!fasthar_memory_size(NULL, &settings) && !fasthar_memory_size(&fasthar_model, NULL));
-    assert(fasthar_initialise(NULL, &fasthar_model, &settings, memory, sizeof memory) == FASTHAR_NULL);
+    assert(fasthar_initialise(NULL, &fasthar_model, &settings, memory, sizeof memory) ==
+           FASTHAR_NULL);
     assert(fasthar_initialise(&engine, NULL, &settings, memory, sizeof memory) == FASTHAR_NULL);
-    assert(fasthar_initialise(&engine, &fasthar_model, NULL, memory, sizeof memory) == FASTHAR_NULL);
-    assert(fasthar_initialise(&engine, &fasthar_model, &settings, NULL, sizeof memory) == FASTHAR_NULL);
+    assert(fasthar_initialise(&engine, &fasthar_model, NULL, memory, sizeof memory) ==
+           FASTHAR_NULL);
+    assert(fasthar_initialise(&engine, &fasthar_model, &settings, NULL, sizeof memory) ==
+           FASTHAR_NULL);
     assert(push(0, REST) == FASTHAR_NULL && fasthar_flush(NULL) == FASTHAR_NULL);
-    assert(fasthar_reset(NULL) == FASTHAR_NULL && fasthar_get_counts(NULL, &counts) == FASTHAR_NULL);
+    assert(fasthar_reset(NULL) == FASTHAR_NULL &&
+           fasthar_get_counts(NULL, &counts) == FASTHAR_NULL);
     settings.patience = NAN;
-    assert(fasthar_initialise(&engine, &fasthar_model, &settings, memory, sizeof memory) == FASTHAR_BAD_SETTINGS);
+    assert(fasthar_initialise(&engine, &fasthar_model, &settings, memory, sizeof memory) ==
+           FASTHAR_BAD_SETTINGS);
     settings.patience = 1, settings.burst = -1;
-    assert(fasthar_initialise(&engine, &fasthar_model, &settings, memory, sizeof memory) == FASTHAR_BAD_SETTINGS);
+    assert(fasthar_initialise(&engine, &fasthar_model, &settings, memory, sizeof memory) ==
+           FASTHAR_BAD_SETTINGS);
     assert(!fasthar_class_count(NULL) && !fasthar_class_name(NULL, 0) && !fasthar_delay(NULL));
-    assert(!fasthar_class_name(&fasthar_model, -1) && !fasthar_class_name(&fasthar_model, FASTHAR_CLASSES));
+    assert(!fasthar_class_name(&fasthar_model, -1) &&
+           !fasthar_class_name(&fasthar_model, FASTHAR_CLASSES));
     for (int status = -9; status < 9; status++) assert(*fasthar_status_text((FastharStatus)status));
 }
 
 static void bad_samples(void) {
     void *memory = start(fasthar_default_settings());
     FastharCounts counts;
-    assert(fasthar_push(engine, NULL, REST, NULL, 1) == FASTHAR_NULL && push(0, NULL) == FASTHAR_NULL);
+    assert(fasthar_push(engine, NULL, REST, NULL, 1) == FASTHAR_NULL &&
+           push(0, NULL) == FASTHAR_NULL);
     assert(fasthar_push(engine, NULL, NULL, NULL, 0) == FASTHAR_OK);
     assert(fasthar_get_counts(engine, NULL) == FASTHAR_NULL);
     assert(push(5, REST) == FASTHAR_OK && push(5.02, REST) == FASTHAR_OK);
@@ -104,7 +116,8 @@ static void random_pushes(int round) {
         for (size_t i = 0; i < count; i++) {
             *clock += bits() % 900 ? step : (double)(bits() % 400) / 100 - 2;
             seconds[i] = *clock, nanoseconds[i] = (int64_t)(*clock * 1e9);
-            for (int c = 0; c < 6; c++) values[c / 3][3 * i + c % 3] = (float)(bits() % 1000) * (round % 3 ? 0.02f : 9.f);
+            for (int c = 0; c < 6; c++)
+                values[c / 3][3 * i + c % 3] = (float)(bits() % 1000) * (round % 3 ? 0.02f : 9.f);
             const uint64_t junk = bits();
             if (bits() % 500 == 0) memcpy(seconds + i, &junk, 8), memcpy(nanoseconds + i, &junk, 8);
             if (bits() % 200 == 0) memcpy(values[junk % 2] + 3 * i, &junk, 8);

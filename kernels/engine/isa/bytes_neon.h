@@ -58,7 +58,8 @@ INLINE int32x4_t finished(totals total) { return vpaddq_s32(total.low, total.hig
 INLINE void requantize(totals total, const float *scale, int zero_point, int live, uint8_t *out) {
     const int32x4_t whole = vcvtnq_s32_f32(vcvtq_f32_s32(finished(total)) * vld1q_f32(scale));
     const int16x4_t words = vqadd_s16(vqmovn_s32(whole), vdup_n_s16((int16_t)zero_point));
-    const uint32_t bytes = vget_lane_u32(vreinterpret_u32_u8(vqmovun_s16(vcombine_s16(words, words))), 0);
+    const uint32_t bytes =
+        vget_lane_u32(vreinterpret_u32_u8(vqmovun_s16(vcombine_s16(words, words))), 0);
     if (live == OUTPUTS) memcpy(out, &bytes, OUTPUTS);
     else for (int k = 0; k < live; k++) out[k] = (uint8_t)(bytes >> 8 * k);
 }

@@ -9,7 +9,9 @@ typedef struct {
     __m128i even, odd;
 } weights, activations;
 
-INLINE totals start_totals(const int32_t *offset) { return _mm_loadu_si128((const __m128i *)offset); }
+INLINE totals start_totals(const int32_t *offset) {
+    return _mm_loadu_si128((const __m128i *)offset);
+}
 
 INLINE weights load_weights(const int8_t *codes) {
     const __m128i w = _mm_loadu_si128((const __m128i *)codes);
@@ -25,7 +27,8 @@ INLINE activations load_activations(const uint8_t *patch) {
 
 INLINE totals add_products(totals total, activations a, weights w, int narrow) {
     (void)narrow;
-    return _mm_add_epi32(total, _mm_add_epi32(_mm_madd_epi16(a.even, w.even), _mm_madd_epi16(a.odd, w.odd)));
+    return _mm_add_epi32(
+        total, _mm_add_epi32(_mm_madd_epi16(a.even, w.even), _mm_madd_epi16(a.odd, w.odd)));
 }
 
 INLINE void requantize(totals total, const float *scale, int zero_point, int live, uint8_t *out) {

@@ -39,7 +39,8 @@ INLINE void tile(const Layer *layer, const uint8_t *in, ptrdiff_t position, int 
     UNROLLED for (int v = 0; v < vectors; v++) {
         const int live = lesser(OUTPUTS, outputs - first - v * OUTPUTS);
         UNROLLED for (int p = 0; p < positions; p++)
-            requantize(total[p][v], scale + v * OUTPUTS, zero_point, live, out + p * outputs + v * OUTPUTS);
+            requantize(total[p][v], scale + v * OUTPUTS, zero_point, live,
+                       out + p * outputs + v * OUTPUTS);
     }
 }
 
@@ -48,7 +49,8 @@ INLINE void column_of_tiles(const Layer *layer, const uint8_t *in, int first, co
     ptrdiff_t i = 0;
     for (; i + TILE_POSITIONS <= layer->length; i += TILE_POSITIONS)
         tile(layer, in, i, first, TILE_POSITIONS, vectors, narrow, out);
-    if (TILE_POSITIONS > 3 && i + 3 <= layer->length) tile(layer, in, i, first, 3, vectors, narrow, out), i += 3;
+    if (TILE_POSITIONS > 3 && i + 3 <= layer->length)
+        tile(layer, in, i, first, 3, vectors, narrow, out), i += 3;
     for (; i < layer->length; i++) tile(layer, in, i, first, 1, vectors, narrow, out);
 }
 

@@ -26,7 +26,8 @@ INLINE totals add_products(totals total, activations a, weights w, int narrow) {
 INLINE void requantize(totals total, const float *scale, int zero_point, int live, uint8_t *out) {
     const floats x = _mm512_cvtepi32_ps(total) * _mm512_loadu_ps(scale);
     const floats limited = smaller(larger(x, splat(-zero_point)), splat(255 - zero_point));
-    const __m512i whole = _mm512_add_epi32(_mm512_cvtps_epi32(limited), _mm512_set1_epi32(zero_point));
+    const __m512i whole =
+        _mm512_add_epi32(_mm512_cvtps_epi32(limited), _mm512_set1_epi32(zero_point));
     const __m128i bytes = _mm512_cvtepi32_epi8(whole);
     if (live == OUTPUTS) _mm_storeu_si128((__m128i *)out, bytes);
     else _mm_mask_storeu_epi8(out, (1u << live) - 1, bytes);

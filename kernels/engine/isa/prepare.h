@@ -49,15 +49,17 @@ static quad main_axis(const float *acc, ptrdiff_t length) {
 /* Gives acceleration that lacks gravity a stand-in for it, and says whether it had its own. */
 static int restore_gravity(float *acc, ptrdiff_t length) {
     floats total[3] = {ZERO, ZERO, ZERO}, lean = ZERO;
-    EACH_VECTOR(length, for (int c = 0; c < 3; c++) total[c] += load(acc + c * length + i, live, ZERO););
+    EACH_VECTOR(length,
+        for (int c = 0; c < 3; c++) total[c] += load(acc + c * length + i, live, ZERO);
+    );
     const quad mean = sums(total[0], total[1], total[2], ZERO) / (float)length;
     if (squared_length(mean) > GRAVITY * GRAVITY / 4) return 1;
 
     for (int c = 0; c < 3; c++) rescale(acc + c * length, length, mean[c], 1, acc + c * length);
     const quad axis = main_axis(acc, length);
     EACH_VECTOR(length,
-        const floats along = dot(axis, load(acc + i, live, ZERO), load(acc + length + i, live, ZERO),
-                                 load(acc + 2 * length + i, live, ZERO));
+        const floats x = load(acc + i, live, ZERO), y = load(acc + length + i, live, ZERO);
+        const floats along = dot(axis, x, y, load(acc + 2 * length + i, live, ZERO));
         lean = muladd(along * along, along, lean);
     );
     const quad up = axis * copysignf(GRAVITY, sum(lean));

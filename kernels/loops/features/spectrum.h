@@ -46,7 +46,8 @@ static void periodicity(const float *products, ptrdiff_t lags, double rate, floa
 }
 
 /* The mean of each span of lags, from the lagged products of a window's directions. */
-static void similarities(const float *products, ptrdiff_t length, const int64_t *spans, float *out) {
+static void similarities(const float *products, ptrdiff_t length, const int64_t *spans,
+                         float *out) {
     floats counting;
     for (int lane = 0; lane < LANES; lane++) counting[lane] = lane;
     for (int s = 0; s < SPANS; s++) {

@@ -127,7 +127,8 @@ INLINE void moments(const float *window, ptrdiff_t length, quad mean, const floa
         accumulate(&distances, distance[0], distance[1], distance[2], ZERO);
     }
     const quad variance = squares.sum * (1.0f / length), mad = distances.sum * (1.0f / length);
-    for (int c = 0; c < 3; c++) out[c] = mean[c], out[3 + c] = sqrtf(variance[c]), out[6 + c] = mad[c];
+    for (int c = 0; c < 3; c++)
+        out[c] = mean[c], out[3 + c] = sqrtf(variance[c]), out[6 + c] = mad[c];
     out[9] = mean[3];
 }
 

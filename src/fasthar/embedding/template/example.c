@@ -34,7 +34,8 @@ int main(void) {
     FastharSettings settings = fasthar_default_settings();
     settings.on_prediction = show;
     Fasthar *engine;
-    FastharStatus status = fasthar_initialise(&engine, &fasthar_model, &settings, memory, sizeof memory);
+    FastharStatus status =
+        fasthar_initialise(&engine, &fasthar_model, &settings, memory, sizeof memory);
     if (status != FASTHAR_OK) {
         fprintf(stderr, "error: %s\n", fasthar_status_text(status));
         return 1;
