@@ -155,14 +155,11 @@ def speed():
 
 
 def search():
-    found, lines = stored(SEARCH_KEY) or {}, []
-    for name, variant in VARIANTS.items():
-        if name not in found:
-            lines.append([variant.title, "not measured", "", ""])
-            continue
-        scores, loss = found[name]["scores"], found[name]["network_loss"]
+    found, lines = stored(SEARCH_KEY), []
+    for name, one in found.items():
+        scores, loss = one["scores"], one["network_loss"]
         by_seed = ", ".join(f"{score:.3f}" for score in scores) * (len(scores) > 1)
-        lines.append([variant.title, f"{np.mean(scores):.3f}", by_seed, f"{loss:.3f}"])
+        lines.append([VARIANTS[name].title, f"{np.mean(scores):.3f}", by_seed, f"{loss:.3f}"])
     return markdown(["change to the recipe", ">score", "by seed", ">network's log loss"], lines)
 
 

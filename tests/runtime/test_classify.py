@@ -35,8 +35,11 @@ def test_the_simulated_bouts_are_found(motion, model):
 def test_the_way_the_phone_is_held_does_not_matter(motion):
     time, acc, gyro = motion
     turn = simulate.rotation(np.random.default_rng(5))
-    turned = fasthar.classify(recording(time, acc @ turn, gyro @ turn))
-    assert_same(turned.windows, fasthar.classify(recording(*motion)).windows)
+    both = recording(time, acc @ turn, gyro @ turn), recording(*motion)
+    assert_same(*(fasthar.classify(one, "default-float").windows for one in both))
+    # int8 can turn the last bit of an input into a whole step of its range.
+    turned, upright = (fasthar.classify(one).windows for one in both)
+    assert [one.activity for one in turned] == [one.activity for one in upright]
 
 
 @given(st.lists(st.integers(0, 5500), max_size=60), st.booleans(), st.booleans())

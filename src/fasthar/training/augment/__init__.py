@@ -114,7 +114,7 @@ def _vary_scene(batch: Batch, settings: Augment, labels: Array, lacks_gyro: Arra
             scenes.ride(batch, rows)
 
     scenes.fidget(batch, batch.pick(settings.restless, resting & (spread < MOVING / 4)))
-    scenes.hold(batch, batch.pick(settings.held, resting), 1.0)
+    scenes.hold(batch, batch.pick(settings.held, resting), 1.3)
     scenes.hold(batch, batch.pick(settings.held / 2, vehicle & (batch.spread() > 0.3)), 0.2)
     rows = batch.pick(settings.gestures, labels == UNSPECIFIED)
     scenes.gesture(batch, rows)

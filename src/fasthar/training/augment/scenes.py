@@ -61,7 +61,7 @@ def ride(batch: Batch, rows: Array) -> None:
     ahead = batch.level(up)
     side = physics.cross(up, ahead)
     # A ride that the body's own motion drowns could not be told from sitting.
-    size = np.maximum(batch.draw(rows, 0.05, 0.7), 0.4 * batch.spread()[rows, None, None])
+    size = np.maximum(batch.draw(rows, 0.05, 0.8), 0.6 * batch.spread()[rows, None, None])
     swell = size * batch.bursts(rows, 0.5)
     bounce = batch.band_noise(batch.draw(rows, 0.8, 2.8), batch.draw(rows, 0.1, 0.6), 2) * swell
     sway = batch.band_noise(batch.draw(rows, 0.4, 3), batch.draw(rows, 0.15, 0.8), 3) * swell
@@ -113,6 +113,9 @@ def hold(batch: Batch, rows: Array, most: float) -> None:
     """Put the phone into a hand: tremor of up to `most` m/s², drift, and taps on the screen."""
     size = batch.draw(rows, 0.03, most) * batch.bursts(rows, 0.7)
     tremor = batch.band_noise(batch.draw(rows, 3.5, 12), batch.draw(rows, 0.04, 0.7), 6) * size
+    # An unsupported arm also bobs, though faster and less evenly than a vehicle.
+    bobbing = batch.band_noise(batch.draw(rows, 1.8, 4.5), batch.draw(rows, 0.25, 0.8), 6)
+    tremor += bobbing * batch.draw(rows, 0.03, 0.3).clip(0, most) * batch.bursts(rows, 0.7)
     tremor *= batch.rng.uniform(0.3, 1, (len(rows), 6, 1)).astype(np.float32)
 
     tapped = batch.rng.random((len(rows), 1, batch.length), np.float32)
