@@ -40,6 +40,7 @@ NAMES = {
     "downstairs": "stairs_down",
 }
 SURE = 0.9
+TIMED = 128  # windows in a turn, so that the other models' turns do not leave the caches cold
 
 
 def _models():
@@ -181,18 +182,22 @@ def _speed():
             k: rng.random((batch, *shape), np.float32) for k, shape in metadata.shapes().items()
         }
 
+    def run(model, batches):
+        for batch in batches:
+            model.run(batch)
+
     files = {name: locate(name).read_bytes() for name in ("default", "default-float")}
     network = fit.new_network(rival).eval()
     files[rival.name] = export.export(network, rival.metadata, inputs(rival.metadata, 4))
     calls = {
-        (name, batch): partial(model.run, inputs(model.metadata, batch))
+        (name, batch): partial(run, model, [inputs(model.metadata, batch)] * (TIMED // batch))
         for name, model in zip(files, map(Model, files.values()), strict=True)
         for batch in (1, 32)
     }
     with machine.pinned(1):
         seconds = interleaved(calls, FULL)
     return {
-        name: [len(content), *(1e6 * seconds[name, batch] / batch for batch in (1, 32))]
+        name: [len(content), *(1e6 * seconds[name, batch] / TIMED for batch in (1, 32))]
         for name, content in files.items()
     }
 

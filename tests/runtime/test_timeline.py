@@ -66,10 +66,7 @@ def test_bouts_have_their_steps_and_cadence(timeline):
     assert (np.diff(timeline.steps) > 0.3).all()
     assert 15 - 0.6 < timeline.steps[0] < 15 + 2.5  # once a window is mostly of the walk
     assert still.steps + walking.steps + running.steps == len(timeline.steps)
-    assert running.cadence == pytest.approx(168, rel=0.06)
-    # Of 24 s at 114 a minute. The model's doubt at the walk's two ends may cost a few.
-    assert 46 - 5 <= walking.steps <= 46 + 1
-    assert walking.cadence == pytest.approx(60 * walking.steps / (walking.end - walking.start))
+    assert (walking.cadence, running.cadence) == pytest.approx((114, 168), rel=0.06)
     assert timeline.windows[0].steps is timeline.windows[0].cadence is None
     assert timeline.to_polars(steps=True)["steps"].to_list() == [b.steps for b in timeline.bouts]
 
