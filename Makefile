@@ -40,7 +40,7 @@ sanitize: $(VENV)/.dev
 		tests/runtime/test_stream.py -q --capture=sys -k "not reference and not real"
 
 # The scan of plain decimals, on generated and mangled tables, under the sanitisers.
-CASES ?= 200000
+CASES ?= 100000
 fuzz:
 	@mkdir -p build
 	$(CC) -O1 -g $(SANITIZE) -Ikernels/scan tests/readers/fuzz_scan.c kernels/scan/scan.c -lm -o build/fuzz_scan

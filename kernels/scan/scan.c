@@ -193,6 +193,10 @@ static inline const char *read_cell(const char *at, const char *end, char separa
     }
 }
 
+#ifdef __x86_64__
+#include "lanes.h"
+#endif
+
 size_t scan_count_lines(const char *text, size_t size) {
     size_t count = 0, i = 0;
     for (; i + 128 <= size; i += 128) { /* sums of bytes, which compilers vectorise */
@@ -209,8 +213,13 @@ bool scan_rows(const char *text, size_t size, char separator, char mark,
     if (!size || !width || text[size - 1] != '\n' || separator == '\n' || mark == '\n')
         return false;
     const char *at = text, *const end = text + size;
+    size_t first = 0;
+#ifdef __x86_64__
+    if (has_lanes() && !(at = read_batches(at, end, separator, mark, columns, width, rows, &first)))
+        return false;
+#endif
     fixed_point form = {0};
-    for (size_t row = 0; row < rows; row++) {
+    for (size_t row = first; row < rows; row++) {
         if (at == end) return false;
         for (const scan_column *column = columns;; column++) {
             const bool is_float32 = column->type == SCAN_FLOAT32;
@@ -219,7 +228,7 @@ bool scan_rows(const char *text, size_t size, char separator, char mark,
                 after = read_fixed(at, mark, form, (float *)column->cells + row);
             if (!after) {
                 if (!(after = read_cell(at, end, separator, mark, *column, row))) return false;
-                if (is_float32 && !row) form = like(at, after, mark);
+                if (is_float32 && row == first) form = like(at, after, mark);
             }
             at = after;
             if (column == columns + width - 1) break;

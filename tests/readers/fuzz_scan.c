@@ -12,7 +12,7 @@
 
 #include "scan.h"
 
-enum { MOST_COLUMNS = 5, MOST_ROWS = 6, CELL = 128 };
+enum { MOST_COLUMNS = 5, FEW_ROWS = 6, MOST_ROWS = 160, CELL = 128 }; /* vectors take 64 */
 
 typedef struct {
     char text[MOST_COLUMNS * MOST_ROWS * CELL], separator, mark;
@@ -66,7 +66,7 @@ static void generate(table *t) {
     for (size_t i = 0; i < t->width; i++) t->columns[i].type = (scan_type)below(4);
     const size_t places = below(2) * below(10); /* that most cells have, or 0 */
     char *at = t->text;
-    for (size_t rows = 1 + below(MOST_ROWS); rows--; *at++ = '\n') {
+    for (size_t rows = 1 + below(below(8) ? FEW_ROWS : MOST_ROWS); rows--; *at++ = '\n') {
         for (size_t i = 0; i < t->width; i++) {
             if (i) *at++ = t->separator;
             if (!below(16)) *at++ = ' ';
@@ -97,7 +97,8 @@ static bool agrees(const table *t, size_t rows) {
     const char *at = t->text;
     for (size_t cell = 0; cell < rows * t->width; cell++, at++) {
         const scan_column column = t->columns[cell % t->width];
-        char text[sizeof t->text], *end = text, *read;
+        static char text[sizeof t->text];
+        char *end = text, *read;
         for (; *at != t->separator && *at != '\n'; at++)
             if (*at != '\r') *end++ = *at == t->mark ? '.' : *at;
         *end = 0;
@@ -120,14 +121,14 @@ int main(int count, char **arguments) {
     state = count > 2 ? strtoull(arguments[2], NULL, 10) : 1;
     long accepted = 0;
     for (long i = 0; i < cases; i++) {
-        table t;
+        static table t;
         generate(&t);
         const size_t damage = below(4);
         for (size_t j = 0; j < damage && t.size; j++) mangle(&t);
         char *text = malloc(t.size);
         memcpy(text, t.text, t.size);
         const size_t lines = scan_count_lines(text, t.size);
-        const size_t rows = damage && !below(16) ? below(MOST_ROWS + 2) : lines;
+        const size_t rows = damage && !below(16) ? below(lines + 3) : lines;
         for (size_t j = 0; j < t.width; j++)
             t.columns[j].cells = malloc(rows * size_of(t.columns[j].type));
         const bool is_plain =

@@ -31,6 +31,8 @@ decimals = st.one_of(
 wholes = st.integers(-(2**63) + 1, 2**63 - 1).map(str)
 labels = st.text("abé #-.", max_size=4)
 rows = st.lists(st.tuples(decimals, wholes, labels, decimals), min_size=1, max_size=5)
+# Enough rows for the vectors, which leave the last ones to the plain loop.
+rows |= rows.map(lambda some: (some * 100)[:100])
 dialects = st.sampled_from([",.", "\t.", ";,", "|."])
 TYPES = {0: np.float64, 1: np.int64, 3: np.float32}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -31,8 +32,9 @@ class DelimitedTable(Table):
         self._samples: dict[int, Array | None] = {}
 
     @cached_property
-    def _rows(self) -> list[list[str]]:
-        return [split(line, self.separator) for line in self._start.split("\n", LINES)[:-1]]
+    def _columns(self) -> list[tuple[str, ...]]:
+        rows = (split(line, self.separator) for line in self._start.split("\n", LINES)[:-1])
+        return list(zip_longest(*rows, fillvalue=""))
 
     @cached_property
     def marks(self) -> list[str]:
@@ -40,7 +42,7 @@ class DelimitedTable(Table):
         return decimal_marks([self.written(i) for i in range(len(self.header))])
 
     def written(self, column: int) -> list[str]:
-        return [row[column] for row in self._rows if column < len(row) and row[column]]
+        return list(filter(None, self._columns[column])) if column < len(self._columns) else []
 
     def _regular(self, lines: bytes | memoryview, types: Types) -> Block | None:
         marks = {self.marks[i] for i, kind in types.items() if kind is not str} or {"."}

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 
 from ....errors import FastharError
@@ -27,7 +28,7 @@ class Dialect:
 
 def probe(lines: list[str], count: int) -> list[str]:
     """Some lines that are likely to be rows, whatever stands above and below those."""
-    filled = [line for line in lines if line.strip()]
+    filled = list(filter(str.strip, lines))
     if len(filled) <= 2 * count:
         return filled
     middle = min(len(filled) * 3 // 4, len(filled) - 2 * count)
@@ -73,6 +74,7 @@ def sniff(text: str) -> Dialect:
         raise FastharError("is empty")
     separator = _separator(probe(lines, 8))
 
+    @cache
     def is_row(line: str) -> bool:
         return not header.COMMENT.match(line) and count_numbers(split(line, separator)) >= 3
 
