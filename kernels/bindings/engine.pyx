@@ -62,10 +62,8 @@ cdef void empty(Queue *queue) noexcept:
 
 
 cdef bint in_order(const double *time, Py_ssize_t count, double last) noexcept nogil:
-    cdef Py_ssize_t i, faults = 0
-    for i in range(1, count):
-        faults += not time[i - 1] <= time[i]
-    return not faults and last <= time[0] and -INFINITY < time[0] and time[count - 1] < INFINITY
+    cdef bint is_sorted = fasthar_unbroken(time, count, INFINITY) == count
+    return is_sorted and last <= time[0] and -INFINITY < time[0] and time[count - 1] < INFINITY
 
 
 cdef void on_prediction(const FastharPrediction *one, void *context) noexcept nogil:

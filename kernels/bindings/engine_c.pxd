@@ -107,6 +107,7 @@ cdef extern from "engine.h" nogil:
     void fasthar_restore(Fasthar *, const void *)
     int fasthar_push(Fasthar *, const double *, const float *, const float *, size_t)
     int fasthar_push_ns(Fasthar *, const int64_t *, const float *, const float *, size_t)
+    Py_ssize_t fasthar_unbroken(const double *time, Py_ssize_t count, double max_gap)
     void fasthar_add_acc(Fasthar *, const double *, const float *, Py_ssize_t)
     void fasthar_add_gyro(Fasthar *, const double *, const float *, Py_ssize_t)
     void fasthar_rewind_gyro(Fasthar *, double)

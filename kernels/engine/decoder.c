@@ -28,10 +28,27 @@ static float *row_of(const Fasthar *engine, uint64_t window) {
 static void normalise(float *x, int count) {
     float total = 0;
     for (int i = 0; i < count; i++) total += x[i];
-    for (int i = 0; i < count; i++) x[i] /= total;
+    const float share = 1 / total;
+    for (int i = 0; i < count; i++) x[i] *= share;
 }
 
-static inline float raised(float x, float power) { return power == 1 ? x : powf(x, power); }
+typedef float four __attribute__((vector_size(4 * sizeof(float))));
+
+static inline float dot(const float *a, const float *b, int count) {
+    four parts = {0}, x, y;
+    int i = 0;
+    for (; i + 4 <= count; i += 4) {
+        memcpy(&x, a + i, sizeof x), memcpy(&y, b + i, sizeof y);
+        parts += x * y;
+    }
+    float total = (parts[0] + parts[2]) + (parts[1] + parts[3]);
+    for (; i < count; i++) total += a[i] * b[i];
+    return total;
+}
+
+static inline float raised(float x, float power) {
+    return power == 1 ? x : power == 0.5f ? sqrtf(x) : powf(x, power);
+}
 
 static void forward_step(Fasthar *engine, uint64_t window, const float *probabilities) {
     const Decoding *hmm = &engine->model->decoding;
@@ -58,11 +75,8 @@ static void posterior(const Fasthar *engine, uint64_t window, float *answer) {
     for (uint64_t ahead = engine->progress.scored - 1; ahead > window; ahead--) {
         const float *likelihood = row_of(engine, ahead) + states;
         for (int s = 0; s < states; s++) later[s] = backward[s] * likelihood[s];
-        for (int r = 0; r < states; r++) {
-            float total = 0;
-            for (int s = 0; s < states; s++) total += hmm->transitions[r * states + s] * later[s];
-            backward[r] = total;
-        }
+        for (int r = 0; r < states; r++)
+            backward[r] = dot(hmm->transitions + r * states, later, states);
         normalise(backward, states);
     }
     const float *forward = row_of(engine, window);

@@ -165,6 +165,8 @@ void fasthar_take_window(Fasthar *engine, double start); /* which is at the star
 /* grid.c takes finite samples in order. Windows are cut by `advance`, or when a track is full. */
 void fasthar_add_acc(Fasthar *engine, const double *time, const float *values, ptrdiff_t count);
 void fasthar_add_gyro(Fasthar *engine, const double *time, const float *values, ptrdiff_t count);
+/* How many stamps, from the first, are in order with no step over `max_gap`. */
+ptrdiff_t fasthar_unbroken(const double *time, ptrdiff_t count, double max_gap);
 void fasthar_rewind_gyro(Fasthar *engine, double time);
 void fasthar_advance(Fasthar *engine);
 void fasthar_close(Fasthar *engine);

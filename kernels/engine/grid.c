@@ -212,12 +212,20 @@ static void end_segment(Fasthar *engine) {
     fasthar_end_run(engine);
 }
 
-/* How many of the stamps, from the first, follow each other without a gap. */
-static ptrdiff_t unbroken(const double *time, ptrdiff_t count, double max_gap) {
-    ptrdiff_t gaps = 0, i = 1;
-    for (ptrdiff_t k = 1; k < count; k++) gaps += time[k] - time[k - 1] > max_gap;
-    if (!gaps) return count;
-    while (!(time[i] - time[i - 1] > max_gap)) i++;
+ptrdiff_t fasthar_unbroken(const double *time, ptrdiff_t count, double max_gap) {
+    typedef double two __attribute__((vector_size(2 * sizeof(double))));
+    ptrdiff_t i = 1;
+    for (; i + 8 <= count; i += 8) {
+        int64_t __attribute__((vector_size(sizeof(two)))) fit = {-1, -1};
+        for (int k = 0; k < 8; k += 2) {
+            two before, after;
+            memcpy(&before, time + i + k - 1, sizeof before);
+            memcpy(&after, time + i + k, sizeof after);
+            fit &= (before <= after) & (after - before <= max_gap);
+        }
+        if (!(fit[0] & fit[1])) break;
+    }
+    while (i < count && time[i - 1] <= time[i] && time[i] - time[i - 1] <= max_gap) i++;
     return i;
 }
 
@@ -234,7 +242,7 @@ void fasthar_add_acc(Fasthar *engine, const double *time, const float *values, p
         if (!grid->is_open) grid->is_open = 1, grid->origin = time[0];
         if (!room(&engine->acc)) drain(engine, 0);
         const ptrdiff_t taken =
-            unbroken(time, lesser(count, room(&engine->acc)), engine->model->max_gap);
+            fasthar_unbroken(time, lesser(count, room(&engine->acc)), engine->model->max_gap);
         append(&engine->acc, time, values, taken);
         grid->last = time[taken - 1];
         time += taken, values += 3 * taken, count -= taken;

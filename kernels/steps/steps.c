@@ -125,9 +125,11 @@ WIDE static void correlate(StepCounter *counter, float correlations[2][LAGS]) {
         for (int c = 3 * part; c < 3 + part; c++) {
             const float *newest = counter->motion[c] + NEWEST;
             float fading = 1 - MEMORY;
-            for (int i = RATE - 1; i >= 0; i--, fading *= MEMORY)
+            for (int i = RATE - 1; i >= 0; i--, fading *= MEMORY) {
                 for (int j = 0; j < LAGS; j++)
                     products[j] += fading * newest[i] * newest[i - (LAGS - 1) + j];
+                __asm__(""); /* or GCC merges two passes, and keeps the products in memory */
+            }
             for (int i = 0; i < RATE; i++) squares[i] += newest[i] * newest[i];
         }
         memcpy(counter->products[part], products, sizeof products);

@@ -35,38 +35,46 @@ static void quantize_window(const Network *network, const float *window, ptrdiff
 }
 
 /* Each channel's mean over time, and then each one's maximum, as floats. */
-static void pool(const Layer *layer, float scale, const uint8_t *in, float *out) {
-    const int width = layer->outputs, length = layer->length, zero = layer->zero_point;
-    for (int first = 0; first < width; first += GROUP) {
-        /* A last group that is not whole reads on into the next row. */
-        int32_t total[GROUP] = {0}, most[GROUP] = {0};
-        for (ptrdiff_t i = 0; i < length; i++) {
-            const uint8_t *row = in + i * width + first;
-#pragma GCC unroll 1
-            for (int c = 0; c < GROUP; c++) {
-                total[c] += row[c];
-                most[c] = row[c] > most[c] ? row[c] : most[c];
-            }
+static void pool(const Layer *layer, float scale, const uint8_t *restrict in, float *restrict out) {
+    const ptrdiff_t width = layer->outputs, length = layer->length;
+    const float zero = layer->zero_point;
+    float *restrict total = out, *restrict most = out + width;
+    for (ptrdiff_t c = 0; c < width; c++) total[c] = most[c] = in[c];
+    for (ptrdiff_t i = 1; i < length; i++)
+        for (ptrdiff_t c = 0; c < width; c++) {
+            const float x = in[i * width + c];
+            total[c] += x;
+            most[c] = most[c] > x ? most[c] : x;
         }
-        for (int c = 0; c < lesser(GROUP, width - first); c++) {
-            out[first + c] = (total[c] - zero * length) * (scale / length);
-            out[width + first + c] = (most[c] - zero) * scale;
-        }
+    for (ptrdiff_t c = 0; c < width; c++) {
+        total[c] = (total[c] - zero * length) * (scale / length);
+        most[c] = (most[c] - zero) * scale;
     }
 }
+
+/* With many registers, each output is summed in parts, since a multiply-add waits for the last. */
+enum { PARTS = LANES > 8 ? 4 : LANES > 4 ? 2 : 1 };
 
 INLINE void dense_tile(const Layer *layer, const float *in, float floor, int first,
                        const int vectors, float *out) {
     const ptrdiff_t width = padded(layer->outputs), count = layer->kernel * layer->inputs;
     const float *weights = layer->weights + first;
-    floats total[4];
-    for (int v = 0; v < vectors; v++) total[v] = load(layer->bias + first + v * LANES, LANES, ZERO);
-    for (ptrdiff_t k = 0; k < count; k++, weights += width)
+    floats total[PARTS][4];
+    for (int p = 0; p < PARTS; p++)
         for (int v = 0; v < vectors; v++)
-            total[v] = muladd(splat(in[k]), load(weights + v * LANES, LANES, ZERO), total[v]);
+            total[p][v] = p ? ZERO : load(layer->bias + first + v * LANES, LANES, ZERO);
+    for (ptrdiff_t k = 0; k < count; k += PARTS)
+        UNROLLED for (int p = 0; p < PARTS; p++) {
+            if (k + p == count) break;
+            const floats x = splat(in[k + p]);
+            for (int v = 0; v < vectors; v++)
+                total[p][v] = muladd(x, load(weights + v * LANES, LANES, ZERO), total[p][v]);
+            weights += width;
+        }
     for (int v = 0; v < vectors; v++) {
         const int at = first + v * LANES;
-        store(out + at, lesser(LANES, layer->outputs - at), larger(total[v], splat(floor)));
+        for (int p = 1; p < PARTS; p++) total[0][v] += total[p][v];
+        store(out + at, lesser(LANES, layer->outputs - at), larger(total[0][v], splat(floor)));
     }
 }
 
