@@ -5,6 +5,8 @@ from functools import cache
 from fasthar.bench import machine
 from fasthar.bench.settings import SETTINGS
 from fasthar.bench.tables import cells, figure
+from fasthar.bench.timing import interleaved
+from fasthar.bench.workloads import WORKLOADS, Prepared, recording
 from fasthar.cli.info import kernel_facts
 
 from ..motion import MOTION
@@ -20,6 +22,14 @@ def hardware(run: Run) -> str:
     return "\n\n".join([f"Measured with {listed}.", *(f"Note: {n}." for n in machine.notes())])
 
 
+def _two_threads_on_ten_hours(kernel: str, run: Run) -> float | None:
+    if not WORKLOADS[kernel].threaded or machine.cores() < 2:
+        return None
+    prepared = Prepared(WORKLOADS[kernel], recording(run.effort.seconds, 10))
+    seconds = interleaved({n: prepared.call("cython", n) for n in (1, 2)}, run.effort)
+    return seconds[1] / seconds[2]
+
+
 def overview(run: Run) -> str:
     against = ["one-core", "avx2", "baseline", "shared"]
     rows = [
@@ -28,11 +38,12 @@ def overview(run: Run) -> str:
             figure(1e3 * run.value("one-core", kernel, "cython", "seconds")),
             *(ratio(run.value(setting, kernel, "cython", "speedup")) for setting in against),
             ratio(run.value("two-cores", kernel, "cython", "thread_speedup")),
+            ratio(_two_threads_on_ten_hours(kernel, run)),
         ]
         for kernel in run.suite.kernels
     ]
-    header = ["kernel", ">ms", ">against NumPy", ">AVX2", ">SSE2", ">shared core", ">2 threads"]
-    return markdown(header, rows)
+    header = ["kernel", ">ms", ">against NumPy", ">AVX2", ">SSE2", ">shared core"]
+    return markdown([*header, ">2 threads", ">on ten hours"], rows)
 
 
 def grid(run: Run) -> str:

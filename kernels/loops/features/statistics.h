@@ -136,13 +136,19 @@ INLINE void moments(const float *window, ptrdiff_t length, quad mean, const floa
    `windows`, to have those channels centred. */
 static void features(const float *windows, ptrdiff_t step, ptrdiff_t count, ptrdiff_t length,
                      float *centred, float *out) {
-    for (ptrdiff_t w = 0; w < count; w++, out += FEATURES) {
-        const float *window = windows + w * step;
-        Edges edges;
-        const quad mean = means_and_edges(window, length, &edges);
-        histograms(window, length, &edges, out + 10);
-        if (centred) moments(window, length, mean, NULL, centred + w * step, out);
-        else moments(window, length, mean, window + 3 * step, NULL, out);
-        if (!isfinite(mean[3])) fill_with_nan(out, FEATURES);
+    for (ptrdiff_t first = 0; first < count; first += INTERLEAVED) {
+        const ptrdiff_t size = least_of(count - first, INTERLEAVED);
+        Edges edges[INTERLEAVED];
+        quad mean[INTERLEAVED];
+        for (int k = 0; k < size; k++)
+            mean[k] = means_and_edges(windows + (first + k) * step, length, edges + k);
+        for (int k = 0; k < size; k++, out += FEATURES) {
+            const ptrdiff_t at = (first + k) * step;
+            const float *window = windows + at;
+            histograms(window, length, edges + k, out + 10);
+            if (centred) moments(window, length, mean[k], NULL, centred + at, out);
+            else moments(window, length, mean[k], window + 2 * INTERLEAVED * step, NULL, out);
+            if (!isfinite(mean[k][3])) fill_with_nan(out, FEATURES);
+        }
     }
 }
