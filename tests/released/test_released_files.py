@@ -55,12 +55,26 @@ def test_a_recipe_means_what_it_meant(released):
     assert differences(released("recipe"), now, "recipe") == []
 
 
-def test_an_interrupted_fit_resumes(tmp_path):
-    shutil.copytree(STORED / "checkpoints", tmp_path / ".m.onnx.checkpoints")
-    data, model = use.write_dataset(tmp_path / "data"), tmp_path / "m.onnx"
-    _, err = command("train", STORED / "recipe.toml", "--data", data, "-o", model, *use.UNFINISHED)
-    assert re.findall(r"^epoch (\d+)", err, re.MULTILINE) == ["2", "3"]
+def epochs_after_the_interruption(folder, *flags):
+    data, model = use.write_dataset(folder / "data"), folder / "m.onnx"
+    arguments = STORED / "recipe.toml", "--data", data, "-o", model, *use.UNFINISHED, *flags
+    _, err = command("train", *arguments)
     assert fasthar.classify(use.outing(), model).classes == ("rest", "walk", "run")
+    return re.findall(r"^epoch (\d+)", err, re.MULTILINE)
+
+
+@pytest.mark.parametrize("name", ["118bd882.npz", "rounded-otherwise.npz"])
+def test_an_interrupted_fit_resumes(tmp_path, name):
+    saved = shutil.copytree(STORED / "checkpoints", tmp_path / ".m.onnx.checkpoints")
+    (saved / "118bd882.npz").rename(saved / name)
+    assert epochs_after_the_interruption(tmp_path) == ["2", "3"]
+    assert not saved.exists()
+
+
+def test_the_checkpoint_of_another_network_is_kept(tmp_path):
+    saved = shutil.copytree(STORED / "checkpoints", tmp_path / ".m.onnx.checkpoints")
+    epochs = epochs_after_the_interruption(tmp_path, "--set", "network.widths=[8, 12]")
+    assert (epochs, (saved / "118bd882.npz").exists()) == (["1", "2", "3"], True)
 
 
 def test_a_live_recording_is_read_whole(released):

@@ -24,7 +24,7 @@ RELEASED = {
     "lstm-cnn-sandwich": "40b696f6", "lstm-cnn-unaugmented": "1dc3030a", "tensor-cnn": "874a5c51",
     "tensor-cnn-1": "112f7844", "tensor-cnn-2": "a0e3b5c9", "tensor-cnn-3": "7255862c",
     "tensor-cnn-4": "e7962225", "tensor-cnn-5": "e47af955", "tensor-cnn-6": "54423529",
-    "tensor-cnn-8": "a9eae5c0",
+    "tensor-cnn-8": "a9eae5c0", "own": "e55c2b19",
 }  # fmt: skip
 
 

@@ -1,12 +1,13 @@
 """Saving a fit after each epoch, as plain arrays. Nothing is pickled."""
 
 import json
+import os
 import zipfile
 import zlib
 from collections import defaultdict
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -15,6 +16,8 @@ from torch import Tensor, nn
 from ..arrays import Array
 from ..files import replacing
 from .recipe import Recipe
+
+FORMAT = 2  # version 0.1.0 wrote no number
 
 # The settings of version 0.1.0, which are always part of a checkpoint's name. A later setting is
 # part of it only where it is not at its default, so adding one orphans no stored checkpoint.
@@ -69,20 +72,51 @@ class State:
         }
         path.parent.mkdir(exist_ok=True)
         with replacing(path) as draft, draft.open("wb") as file:
-            np.savez(file, history=json.dumps(self.history), **arrays)
+            np.savez(file, format=FORMAT, history=json.dumps(self.history), **arrays)
 
     def restore(self, path: Path) -> None:
-        """Take up a saved fit. Without a sound file, the fit just starts from the beginning."""
-        groups: defaultdict[str, dict[str, Tensor]] = defaultdict(dict)
-        try:
-            with np.load(path, allow_pickle=False) as saved:
-                history = json.loads(str(saved["history"]))
-                for key in set(saved.files) - {"history"}:
-                    group, _, name = key.partition("/")
-                    groups[group][name] = torch.from_numpy(saved[key])
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-            return
-        self.network.load_state_dict(groups.pop("network"))
-        self.history, self.best = history, groups.pop("best", {})
-        slots = {int(i): slot for i, slot in groups.items()}
-        self.optimizer.load_state_dict(self.optimizer.state_dict() | {"state": slots})
+        """Take up a saved fit. Without a sound file, the fit just starts from the beginning.
+
+        The names that version 0.1.0 gave depend on the last bits of its arithmetic, and cannot
+        always be made again. So its files serve the fits that they have the layers of, in turn.
+        """
+        shapes = _shapes(self.network.state_dict())
+        for source in [path] if path.exists() else unnumbered(path.parent):
+            saved = _read(source)
+            if saved and _shapes(saved.groups["network"]) == shapes:
+                self.network.load_state_dict(saved.groups.pop("network"))
+                self.history, self.best = saved.history, saved.groups.pop("best", {})
+                slots = {int(i): slot for i, slot in saved.groups.items()}
+                self.optimizer.load_state_dict(self.optimizer.state_dict() | {"state": slots})
+                if not saved.is_numbered:
+                    self.save(source.replace(path))
+                return
+
+
+class _Saved(NamedTuple):
+    history: list[dict[str, float]]
+    groups: defaultdict[str, dict[str, Tensor]]
+    is_numbered: bool
+
+
+def _shapes(tensors: dict[str, Tensor]) -> dict[str, torch.Size]:
+    return {name: tensor.shape for name, tensor in tensors.items()}
+
+
+def _read(path: Path) -> _Saved | None:
+    groups: defaultdict[str, dict[str, Tensor]] = defaultdict(dict)
+    try:
+        with np.load(path, allow_pickle=False) as saved:
+            for key in set(saved.files) - {"history", "format"}:
+                group, _, name = key.partition("/")
+                groups[group][name] = torch.from_numpy(saved[key])
+            return _Saved(json.loads(str(saved["history"])), groups, "format" in saved.files)
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return None
+
+
+def unnumbered(folder: Path) -> list[Path]:
+    """The checkpoints from version 0.1.0, in the order of their fits: a finished one comes first."""
+    found = {path: _read(path) for path in sorted(folder.glob("*.npz"), key=os.path.getmtime)}
+    epochs = {path: len(one.history) for path, one in found.items() if one and not one.is_numbered}
+    return sorted(epochs, key=lambda path: -epochs[path])

@@ -41,15 +41,22 @@ class TrainedModel:
 
 @contextmanager
 def _checkpoints(output: Path, log: Callable[[str], None]) -> Iterator[Path]:
+    from ..training.checkpoint import unnumbered
+
     folder = output.with_name(f".{output.name}.checkpoints")
-    if folder.is_dir():
+    if unnumbered(folder):
+        log(f"resuming a fit of version 0.1.0; if its data or settings differed, delete {folder}")
+    elif folder.is_dir():
         log("resuming from the last finished epoch, if the data and settings are the same")
     try:
         yield folder
     except KeyboardInterrupt:
         log("interrupted: run the same command again to resume")
         raise
-    shutil.rmtree(folder, ignore_errors=True)
+    if unnumbered(folder):
+        log(f"kept {folder}: its fit has other layers, perhaps those of the recipe default-0.1.0")
+    else:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _held_out(
