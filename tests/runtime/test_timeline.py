@@ -13,7 +13,7 @@ from test_classify import recording
 
 import fasthar
 from fasthar import FastharError, Prediction, Recording, Sensor, Timeline, simulate
-from fasthar.runtime import results
+from fasthar.runtime import predictions, results
 from fasthar.runtime.batch import classify_chunks
 from fasthar.runtime.model import load
 from fasthar.runtime.timeline import intensity
@@ -46,6 +46,14 @@ def test_windows_that_were_edited_decide_the_bouts(timeline):
     for window in timeline.windows:
         window.activity = "dancing"
     assert timeline.totals == {"dancing": pytest.approx(60, abs=1)}
+
+
+def test_bouts_do_not_depend_on_the_parts_that_they_are_summed_in(motion, timeline, monkeypatch):
+    monkeypatch.setattr(predictions, "PART", 7)
+    for bout in fasthar.classify(recording(*motion)).bouts:
+        rows = [w for w in timeline.windows if bout.start < (w.start + w.end) / 2 < bout.end]
+        assert bout.confidence == pytest.approx(np.mean([w.confidence for w in rows]))
+        assert bout.probabilities == pytest.approx(np.mean([w.probabilities for w in rows], axis=0))
 
 
 def test_an_empty_timeline():

@@ -124,7 +124,7 @@ def _classify(chunks: Iterable[Recording], model: Model, engine: "Engine", job: 
     present: set[str] = set()
     pauses: list[tuple[float, float]] = []
     pipeline, rate = model.metadata.pipeline, 0.0
-    collector, meter = Collector(job.probabilities), None
+    collector, meter = Collector(model.metadata, job.probabilities), None
     for chunk in chunks:
         if not (chunk.has_gravity or pipeline.gravity_free or "acc" not in pipeline.sensors):
             raise FastharError(

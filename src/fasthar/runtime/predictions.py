@@ -10,6 +10,7 @@ from ..arrays import Array, Seconds
 from .metadata import UNKNOWN, Metadata
 
 JOINER = ";"  # between the labels of a model that gives several at once
+PART = 1 << 14  # rows of a long recording that are worked on at a time, to bound temporary memory
 
 
 @dataclass(slots=True)
@@ -36,6 +37,16 @@ class Prediction:
     def cadence(self) -> float | None:
         """A bout's steps a minute."""
         return None if self.steps is None else 60 * self.steps / (self.end - self.start)
+
+
+def _sums(rows: Array, first: Array) -> Array:
+    """Of the runs that start at `first`, in float64. That takes a copy, so it goes by parts."""
+    sums = np.zeros((len(first), *rows.shape[1:]))
+    for start in range(0, len(rows), PART):
+        runs = slice(first.searchsorted(start, "right") - 1, first.searchsorted(start + PART))
+        bounds = np.maximum(first[runs] - start, 0)
+        sums[runs] += np.add.reduceat(rows[start : start + PART], bounds, dtype=float)
+    return sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,18 +119,18 @@ class Predictions:
         changes = (self.activity[1:] != self.activity[:-1]) | self.follows_gap[1:]
         first = np.flatnonzero(np.append(True, changes))
         sizes = np.diff(first, append=len(self))
-        start, end = self.start[first], self.end[first + sizes - 1]
+        start, last = self.start[first], first + sizes - 1
+        extent = self.extent
+        end = extent[last] if isinstance(extent, np.ndarray) else self.start[last] + extent
         overlap = np.flatnonzero(end[:-1] > start[1:])
         start[overlap + 1] = end[overlap] = (end[overlap] + start[overlap + 1]) / 2
-        # By column, since summing in float64 makes a copy.
-        sums = [np.add.reduceat(column, first, dtype=float) for column in self.probabilities.T]
         return replace(
             self,
             start=start,
             extent=end,
             activity=self.activity[first],
-            confidence=np.add.reduceat(self.confidence, first, dtype=float) / sizes,
-            probabilities=(np.reshape(sums, (-1, len(first))) / sizes).T,
+            confidence=_sums(self.confidence, first) / sizes,
+            probabilities=_sums(self.probabilities, first) / sizes[:, None],
             follows_gap=self.follows_gap[first],
         )
 
@@ -130,7 +141,8 @@ class Collector:
 
     FIELDS = ("start", "activity", "confidence", "probabilities", "follows_gap")
 
-    def __init__(self, probabilities: bool) -> None:
+    def __init__(self, about: Metadata, probabilities: bool) -> None:
+        self._code_type = np.int32 if about.multi_label else np.min_scalar_type(len(about.classes))
         self._classes = None if probabilities else 0
         self._bytes = {name: bytearray() for name in (*self.FIELDS, "steps")}
         self._codes: dict[str, int] = {}
@@ -138,7 +150,7 @@ class Collector:
 
     def add(self, part: Predictions, steps: Seconds) -> None:
         codes = [self._codes.setdefault(name, len(self._codes)) for name in part.names]
-        activity, shares = np.array(codes, np.int32)[part.activity], part.probabilities
+        activity, shares = np.array(codes, self._code_type)[part.activity], part.probabilities
         self._last = part = replace(
             part, activity=activity, probabilities=shares[:, : self._classes]
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Array, Seconds
 from ..metadata import UNKNOWN
-from ..predictions import JOINER, Predictions
+from ..predictions import JOINER, PART, Predictions
 from .intensity import Intensity
 from .wall_clock import WallClock
 
@@ -58,7 +58,7 @@ def summarise(
         since, until = (unworn + skipped(unworn[:, :1])).T
         not_worn = np.minimum(covered(since, until, edges), recorded)
     figures |= {
-        "steps": totals(steps),
+        "steps": sum(map(totals, np.array_split(steps, len(steps) // PART + 1)), totals(steps[:0])),
         "enmo_mg": enmo,
         "not_worn_seconds": not_worn,
         "not_recorded_seconds": np.maximum(np.diff(edges) - recorded, 0),
