@@ -5,8 +5,9 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
-from samples import ACC, GYRO, PLAIN, TIME, assert_walk, noted, text
+from samples import ACC, GYRO, PLAIN, TIME, assert_walk, noted, text, write, zipped
 
+import fasthar
 from fasthar import FastharError
 
 HEADER, _, BODY = PLAIN.partition("\n")
@@ -125,3 +126,38 @@ def test_a_damaged_first_row_is_noted(read):
 def test_a_gyroscope_that_lacks_an_axis_is_noted(read):
     recording = read(text("time,ax,ay,az,gyro_x,gyro_y", TIME, ACC, GYRO[:, :2]))
     assert noted(recording, "ignored gyro_x, gyro_y")
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"ann/Accelerometer.csv": PLAIN, "bob/walk.zip": zipped({"walk.csv": PLAIN})},
+        {"walk.csv": PLAIN, "bob/Accelerometer.csv": PLAIN},
+        {"walk.csv": PLAIN, "bob.zip": zipped({"walk.csv": PLAIN})},
+    ],
+)
+def test_a_second_recording_of_another_form_is_not_dropped(tmp_path, files):
+    for source in (write(tmp_path / "a", files), write(tmp_path, {"a.zip": zipped(files)})):
+        with pytest.raises(FastharError, match=r"several recordings .*bob"):
+            fasthar.read(source)
+
+
+@pytest.mark.parametrize("name", ["copy.zip", "older/Accelerometer.csv"])
+def test_a_recording_inside_an_export_gets_a_note(tmp_path, name):
+    other = zipped({"walk.csv": PLAIN}) if name.endswith(".zip") else PLAIN
+    notes = fasthar.read(write(tmp_path, {"Accelerometer.csv": PLAIN, name: other})).notes
+    assert any(f"1 other recording(s) in it, such as {name[:5]}" in note for note in notes)
+
+
+@pytest.mark.parametrize(("rate", "count"), [(25, 1), (50, 0)])
+def test_a_rate_that_the_stamps_contradict_gets_a_note(tmp_path, rate, count):
+    notes = fasthar.read(write(tmp_path, {"walk.csv": PLAIN}), rate=rate).notes
+    assert sum("stamps give 50 Hz" in note for note in notes) == count
+
+
+def test_what_is_not_one_recording_is_refused_for_that(tmp_path):
+    with pytest.raises(FastharError, match="one at a time"):
+        fasthar.read(["a.csv", "b.csv"])
+    features = PLAIN.replace("ax", "raw_acc:magnitude_stats:mean", 1)
+    with pytest.raises(FastharError, match="ExtraSensory's features"):
+        fasthar.read(write(tmp_path, {"user.csv": features}))

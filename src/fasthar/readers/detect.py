@@ -9,7 +9,7 @@ from ..errors import FastharError
 from . import apps, limits
 from .containers import members
 from .containers.members import Member
-from .errors import NoMotionError, damage, several
+from .errors import NoMotionError, SeveralRecordingsError, damage, several
 from .export import Export
 from .formats import long_format, opening
 from .formats.tables import Table
@@ -68,6 +68,9 @@ def _search(files: list[Member], options: Options, cleanup: ExitStack, depth: in
         if any(not PurePosixPath(other).is_relative_to(home) for other in homes):
             raise several(sorted(homes))
         export.feeds = [f for f in export.feeds if str(PurePosixPath(f.table.name).parent) == home]
+        others = sorted(homes - {home})
+        others += [one.name for one in packed if _holds_motion(one, options, cleanup, depth)]
+        _pass_over(others, home, export)
         return export
     found = {}
     for member in packed:
@@ -80,6 +83,24 @@ def _search(files: list[Member], options: Options, cleanup: ExitStack, depth: in
         if len(found) > 1:
             raise several(list(found))
     return found.popitem()[1] if found else export
+
+
+def _holds_motion(member: Member, options: Options, cleanup: ExitStack, depth: int) -> bool:
+    try:
+        return any(feed.kind in MOTION for feed in _open(member, options, cleanup, depth).feeds)
+    except damage() as error:
+        return isinstance(error, SeveralRecordingsError)
+
+
+def _pass_over(others: list[str], home: str, export: Export) -> None:
+    """Within an app's export, other recordings are likely to be copies of it. Elsewhere not."""
+    if not others:
+        return
+    tables = [feed.table for feed in export.feeds if feed.kind in MOTION]
+    is_export = all(kind_of_file(table.stem) for table in tables)
+    if not (is_export and all(PurePosixPath(other).is_relative_to(home) for other in others)):
+        raise several([home if is_export and home != "." else tables[0].name, *others])
+    export.notes.add(f"ignored {len(others)} other recording(s) in it, such as {others[0]}")
 
 
 def _open(member: Member, options: Options, cleanup: ExitStack, depth: int) -> Export:
@@ -146,6 +167,11 @@ def _feeds(export: Export, table: Table, options: Options, alone: bool) -> list[
 
 def _add_table(export: Export, table: Table, options: Options, alone: bool) -> None:
     """Add a table's feeds. One that is `alone` must have some, and may go without a header."""
+    if "raw_acc:magnitude_stats:mean" in table.header:
+        raise FastharError(
+            "holds ExtraSensory's features, not samples: name a model that takes those with "
+            "--model, such as one from `fasthar train extrasensory-sensor-dropout`"
+        )
     if not (table.facts.device or table.facts.rate):
         table.facts = preamble.stated(table)
     export.format = apps.describe(table) or export.format

@@ -28,4 +28,6 @@ def damage() -> tuple[type[BaseException], ...]:
 
 def several(names: list[str]) -> FastharError:
     shown = ", ".join(names[:3]) + (", ..." if len(names) > 3 else "")
-    return SeveralRecordingsError(f"holds several recordings ({shown}): name one of them")
+    return SeveralRecordingsError(
+        f"holds several recordings ({shown}): name one of them, unpacked if they are in a zip"
+    )

@@ -11,6 +11,7 @@ from ..pipeline.minutes import COLUMNS, GROUPS
 from . import naming_faults
 from .containers import members
 from .containers.text import Text
+from .formats.opening import form_of
 from .formats.text.delimited import DelimitedTable
 from .notes import Notes
 
@@ -28,6 +29,8 @@ def read_features(source: Any) -> FeatureFile:
         files = members.listed(source, cleanup)
         if len(files) != 1:
             raise FastharError("this model takes one file of ExtraSensory features, not a folder")
+        if (form := form_of(files[0].head)) != "text":
+            raise FastharError(f"this model takes a CSV file of ExtraSensory features, not {form}")
         table, notes = DelimitedTable(Text.of(files[0])), Notes()
         place = {column.lower(): i for i, column in enumerate(table.header)}
         if "timestamp" not in place or not any(column.lower() in place for column in COLUMNS):

@@ -1,5 +1,6 @@
 """Tables that polars holds: Parquet files, and frames and arrays in memory."""
 
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -141,6 +142,8 @@ def in_memory(source: Any) -> Table:
         source = source.collect()
     if isinstance(source, pl.DataFrame):
         return FrameTable.of("", source)
+    if isinstance(source, list | tuple) and any(isinstance(x, str | os.PathLike) for x in source):
+        raise FastharError("holds paths, and a call takes one recording: give them one at a time")
     try:
         columns = [(name, _series(values)) for name, values in _named_columns(source)]
     except FastharError:

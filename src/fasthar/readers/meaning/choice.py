@@ -203,7 +203,8 @@ def choose(export: Export, options: Options) -> Choice:
         scale, has_gravity = acceleration.scale(acc, unit, stated, first.rate, notes)
         channels = {"acc": channel(acc, scale, sign, never_zero=has_gravity)}
     if not has_gravity:
-        notes.add("the acceleration has no gravity in it (--gravity overrides)")
+        advice = " (--gravity overrides)" * (options.gravity is None)
+        notes.add(f"the acceleration has no gravity in it{advice}")
 
     felt = measure(acc).less(scale.zero)
     motion = Motion(felt, felt.spread * scale.factor, 0, scale.factor not in ACC_UNITS.values())

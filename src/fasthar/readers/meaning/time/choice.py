@@ -203,6 +203,12 @@ def clock_of(feed: Feed, options: Options, notes: Notes, like: Clock | None = No
     is_damaged = any(str(fault) == ROUNDED for fault in faults)
     if options.rate:
         best = _by_rows(table, options.rate)
+        stamped = [trial.clock.rate for trial in moving if trial.clock.rate and not trial.is_coarse]
+        if stamped and not any(0.9 < rate / options.rate < 1.1 for rate in stamped):
+            notes.add(
+                f"took the rows to be at {options.rate:g} Hz as told, though their stamps give "
+                f"{stamped[0]:.4g} Hz: {flag('rate')} replaces the stamps, and does not resample"
+            )
     elif is_damaged and measure(feed).size > 1e6:  # the values have lost their decimal marks too
         raise FastharError(ROUNDED)
     elif moving:
