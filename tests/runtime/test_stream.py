@@ -363,3 +363,13 @@ def test_the_steps_of_a_stream_are_those_of_classify(motion):
     assert stream.step_count == pytest.approx(25 * 1.9 + 19 * 2.8, abs=3)
     stream.reset()
     assert (stream.step_count, len(stream.steps)) == (0, 0)
+
+
+@pytest.mark.parametrize("size", [1, 100])
+def test_degrees_are_noticed_after_a_start_at_rest(size):
+    time, acc, gyro = simulate.motion([("still", 25), ("running", 30)])
+    stream, degrees = fasthar.Stream(), np.degrees(gyro)
+    with pytest.warns(UserWarning, match="deg/s") as caught:  # noqa: PT031
+        for rows in np.split(np.arange(len(time)), range(size, len(time), size)):
+            stream.push(time[rows], acc[rows], degrees[rows])
+    assert len(caught) == 1

@@ -171,6 +171,17 @@ def test_a_pause_is_time_not_recorded_and_a_restart_loses_the_clock(motion):
     assert restarted.summary("1m").columns[:3] == ["start", "end", "still_seconds"]
 
 
+@pytest.mark.parametrize(("at", "hidden"), [(21.0, 37.0), (27.5, 13.0), (33.0, 2.0)])
+def test_enmo_follows_the_wall_clock_across_a_pause(motion, at, hidden):
+    started = datetime(2024, 5, 1, 12, 0, 0, tzinfo=UTC)
+    data = dataclasses.replace(recording(*motion), started=started, breaks=(at,), pauses=(hidden,))
+    found = fasthar.classify(data).summary("10s")["enmo_mg"].to_numpy()
+    period = (data.acc.time + hidden * (data.acc.time >= at)) // 10
+    enmo = 1000 * np.maximum(np.linalg.norm(data.acc.values, axis=1) / 9.80665 - 1, 0)
+    right = [enmo[period == i].mean() if i in period else np.nan for i in range(len(found))]
+    np.testing.assert_allclose(found, right, rtol=1e-3)
+
+
 @cache
 def on_a_table():
     """Half an hour of walking, half an hour at rest in 30 positions, and 90 minutes in one."""

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import fields
 from functools import partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -59,6 +60,9 @@ def classify(
         return classify_chunks([recording], loaded, job)
     from ..readers import Options
 
+    for key in sorted(options.keys() - {field.name for field in fields(Options)}):
+        hint = "; it is one of Timeline.summary" * (key == "timezone")
+        raise TypeError(f"classify() got an unexpected keyword argument {key!r}{hint}")
     return classify_source(recording, loaded, Options(**options), job=job)
 
 

@@ -14,6 +14,9 @@ from .engines.counts import Counts
 SAMPLES = 2000  # at the start, whose units are judged
 DROPPED, TOO_LARGE, ISOLATED = 1000, 100, 10  # samples with no window, that are worth a warning
 FASTEST = 5000.0  # Hz
+SPOT_CHECKED = 500  # of the later samples of the gyroscope, the push with every such one
+FASTEST_TURN = 35.0  # rad/s, the range of a phone's gyroscope
+IN_DEGREES = "the gyroscope reads over 35, but must be in rad/s: convert deg/s with np.radians"
 UNITS = "must be in m/s², in which 1 g is 9.8"
 
 
@@ -32,6 +35,7 @@ class InputChecker:
         self._before = self._at_window = Counts()  # at the last look; and the last with a window
         self._lacked_at = -np.inf  # the time at which a window last went without the gyroscope
         self._lacked_ahead = 0  # windows in a row that did, while its stamps were far ahead
+        self._unchecked = self._too_fast = 0
         self._said: set[str] = set()
 
     def faults(
@@ -52,6 +56,18 @@ class InputChecker:
             if fault and kind not in self._said:
                 self._said.add(kind)
                 yield fault
+
+    def spot_check(self, gyro: Floats) -> str | None:
+        """A gyroscope that starts at rest shows its unit only later. One wild push is let pass."""
+        self._unchecked += len(gyro)
+        if self._unchecked < SPOT_CHECKED:
+            return None
+        self._unchecked = 0
+        self._too_fast += _is_too_fast(gyro)
+        if "units" in self._said or self._too_fast < 2:
+            return None
+        self._said.add("units")
+        return IN_DEGREES
 
     def _about_silence(self, counts: Counts) -> dict[str, str]:
         pipeline = self._pipeline
@@ -110,8 +126,8 @@ class InputChecker:
             size, steady = np.linalg.norm(acc, axis=1).mean(), np.linalg.norm(acc.mean(axis=0))
             if size > 100 or 0.8 < steady < 1.2 > size / 1.25:
                 return f"the acceleration averages {steady:.3g}, but {UNITS}"
-        if np.count_nonzero(np.abs(gyro) > 35) > len(gyro) / 20:
-            return (
-                "the gyroscope reads over 35, but must be in rad/s: convert deg/s with np.radians"
-            )
-        return None
+        return IN_DEGREES if _is_too_fast(gyro) else None
+
+
+def _is_too_fast(gyro: Floats) -> bool:
+    return bool(np.count_nonzero(np.abs(gyro) > FASTEST_TURN) > len(gyro) / 20)

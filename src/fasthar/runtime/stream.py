@@ -145,6 +145,8 @@ class Stream:
             checker.irregular = self._engine.irregular
             for fault in checker.faults(self._engine.counts, acc, gyro, bool(predictions)):
                 warnings.warn(fault, stacklevel=2)
+        elif gyro is not None and (found := checker.spot_check(gyro)):
+            warnings.warn(found, stacklevel=2)
         return predictions
 
     def _push_apart(self, time: Array, acc: Floats | None, gyro: Floats | None) -> None:

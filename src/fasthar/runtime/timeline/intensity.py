@@ -13,19 +13,15 @@ HELD = 6 * 3600  # seconds of epochs that are kept whole, before only their ENMO
 
 
 class Intensity(NamedTuple):
-    origin: float  # the time at which epoch 0 starts
-    epoch: Array  # the numbers of those that hold samples; one may come in two parts
+    middle: Seconds  # of each epoch that holds samples; one may come in two parts
     samples: Array
     enmo: Array  # in g; NaN without gravity
     not_worn: Seconds  # (n, 2): the start and end of each stretch
 
-    @property
-    def middle(self) -> Seconds:
-        return np.add(self.origin, EPOCH * (self.epoch + 0.5))
-
 
 class IntensityMeter:
-    """Takes a recording chunk by chunk. Its epochs lie on the wall clock's, if there is one."""
+    """Takes a recording chunk by chunk. Its epochs lie on the wall clock's, if there is one, so it
+    counts the pauses that a recording's own time leaves out."""
 
     def __init__(self, first: Recording) -> None:
         started = first.started
@@ -33,6 +29,8 @@ class IntensityMeter:
         self._has_gravity = first.has_gravity
         self._enmo: list[tuple[Array, Array, Array]] = []
         self._wear: list[kernels.Epochs] = []
+        self._breaks: list[float] = []
+        self._skipped = [0.0]  # seconds, before the first break and after each
         self._begin()
 
     def _begin(self) -> None:
@@ -42,7 +40,14 @@ class IntensityMeter:
     def add(self, chunk: Recording) -> None:
         if self._held > HELD:
             self._reduce()
-        self._accumulator.push(chunk.acc.time, chunk.acc.values)
+        for at, hidden in sorted(zip(chunk.breaks, chunk.pauses, strict=False)):
+            if hidden > 0:
+                self._breaks.append(at)
+                self._skipped.append(self._skipped[-1] + hidden)
+        time = chunk.acc.time
+        if self._breaks:
+            time = time + np.take(self._skipped, np.searchsorted(self._breaks, time, "right"))
+        self._accumulator.push(time, chunk.acc.values)
         self._held += chunk.duration
 
     def _reduce(self) -> None:
@@ -57,4 +62,18 @@ class IntensityMeter:
         minutes = kernels.for_wear(self._wear, WEAR_EPOCH)
         unworn = minutes.start[kernels.non_wear(minutes)]
         epoch, samples, enmo = map(np.concatenate, zip(*self._enmo, strict=True))
-        return Intensity(self._origin, epoch, samples, enmo, np.c_[unworn, unworn + WEAR_EPOCH])
+        middle = self._unpaused(self._origin + EPOCH * (epoch + 0.5), EPOCH / 2)
+        start, end = self._unpaused(unworn, np.inf), self._unpaused(unworn + WEAR_EPOCH, 0)
+        return Intensity(middle, samples, enmo, np.c_[start, end])
+
+    def _unpaused(self, elapsed: Seconds, reach: float) -> Seconds:
+        """On the recording's own clock. A moment in a pause goes to the pause's end if that is
+        within `reach`, and otherwise to just before its start."""
+        if not self._breaks:
+            return elapsed
+        breaks, skipped = np.append(self._breaks, np.inf), np.array(self._skipped)
+        passed = np.searchsorted(breaks[:-1] + skipped[1:], elapsed, "right")
+        ends = np.append(breaks[:-1] + skipped[1:], np.inf)[passed]
+        return np.minimum(
+            elapsed - skipped[passed], breaks[passed] - 1e-6 * (ends - elapsed >= reach)
+        )

@@ -70,7 +70,7 @@ def periods(columns: dict[str, Array], wall: WallClock) -> str:
         elif name == "steps":
             cells[">steps"] = [f"{count:,}" for count in values]
         elif any(values):
-            cells[">ENMO mg"] = [f"{value:.1f}" for value in values]
+            cells[">ENMO mg"] = [f"{x:.1f}" * (x == x) for x in column[rows].tolist()]
     cells = {name: column for name, column in cells.items() if any(column)}
     return table(list(cells), zip(*cells.values(), strict=True))
 
