@@ -146,3 +146,28 @@ def test_lifting_brings_each_class_to_half_the_largest(recipe_file, simulated_da
         != data.inputs(drawn)["windows"]
     )
     assert changed.any(axis=(1, 2)).tolist() == altered.tolist()
+
+
+def test_a_shuffle_hardly_lifts_the_body():
+    windows, labels = running(), np.repeat("walking", 17)
+    augment.apply(Augment(shuffle=1), windows, labels, PIPELINE, np.random.default_rng(0))
+    before, after = (
+        np.abs(np.fft.rfft(kernels.orient(one)[:, 0]))[:, 1:16].max(axis=1)
+        for one in (running(), windows)
+    )
+    assert np.median(after / before) < 0.4
+    assert np.allclose(windows[:, :3].mean(axis=2), running()[:, :3].mean(axis=2), atol=1.5)
+
+
+def test_a_boundary_leaves_the_middle_and_the_tilt():
+    rest = np.zeros_like(running())
+    rest[:, 0] = 9.8
+    windows, labels = np.concatenate([running(), rest]), np.repeat(["running", "still"], 17)
+    augment.apply(Augment(boundary=1), windows, labels, PIPELINE, np.random.default_rng(0))
+    mean = running()[:, :3].mean(axis=2, keepdims=True)
+    resting = 9.8 * mean / np.linalg.norm(mean, axis=1, keepdims=True)
+    before, after = (np.linalg.norm(one[:17, :3] - resting, axis=1) for one in (running(), windows))
+    kept = after / before
+    assert (kept[:, 100] > 0.5).all()
+    assert np.median(kept[:, [0, -1]].min(axis=1)) < 0.01
+    assert kept[:, [0, -1]].max(axis=1) == pytest.approx(1, abs=1e-3)

@@ -17,6 +17,7 @@ class Augment:
     drift: float = 0.0
     swing: float = 0.0
     slow_gait: float = 0.0
+    shuffle: float = 0.0
     loose: float = 0.0
     flap: float = 0.0
     vibration: float = 0.0
@@ -27,6 +28,7 @@ class Augment:
     restless: float = 0.0
     held: float = 0.0
     gestures: float = 0.0
+    boundary: float = 0.0
     noise: float = 0.0
     clipping: float = 0.0
     bias: float = 0.0

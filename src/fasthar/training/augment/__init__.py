@@ -13,11 +13,11 @@ from ...pipeline import Pipeline
 from ...recording import GRAVITY
 from .. import physics
 from ..augment_settings import Augment
-from . import carrying, scenes
+from . import boundaries, carrying, scenes
 from .batch import Batch
 
 # The datasets' labels that some changes apply to.
-CYCLING, VEHICLE, WALKING = "cycling", "vehicle", "walking"
+CYCLING, VEHICLE, WALKING, RUNNING = "cycling", "vehicle", "walking", "running"
 STAIRS = ("stairs", "stairs_up", "stairs_down")
 RESTING = ("still", "sitting", "standing", "lying")
 UNSPECIFIED = "not_walking"  # motion of no particular kind
@@ -68,6 +68,10 @@ def _imitate(
     lacks_gyro = ~np.asarray(batch.gyro.any(axis=(1, 2)))
     _vary_body(batch, settings, labels)
     _vary_scene(batch, settings, labels, lacks_gyro)
+    if settings.boundary:
+        usual = np.isin(labels, (WALKING, *RESTING))
+        rows = batch.pick(settings.boundary, usual | np.isin(labels, (RUNNING, *STAIRS)))
+        boundaries.splice(batch, rows, np.flatnonzero(usual), lacks_gyro)
     _vary_sensors(batch, settings, lacks_gyro)
     windows[:, :3] = batch.acc
 
@@ -79,6 +83,9 @@ def _vary_body(batch: Batch, settings: Augment, labels: Array) -> None:
     batch.gyro[rows, 1:] *= -1  # angular velocity is an axial vector
     if settings.trunk or settings.steady or settings.drift or settings.swing:
         carrying.repose(batch, settings, is_gait)
+    if settings.shuffle:
+        walks = (labels == WALKING) & (batch.spread() > 3 * MOVING)
+        carrying.shuffle(batch, batch.pick(settings.shuffle, walks))
     slow = settings.slow_gait * ((labels == WALKING) + np.isin(labels, STAIRS) / 3)
     carrying.slow_gait(batch, batch.pick(slow, batch.spread() > 2 * MOVING))
     every, limits = np.arange(batch.count), (1 / (1 + settings.scale), 1 + settings.scale)

@@ -91,14 +91,45 @@ def flap(batch: Batch, rows: Array) -> None:
     batch.tilt(rows, hinge * turning)
 
 
-def slow_gait(batch: Batch, rows: Array) -> None:
-    """Fewer and shorter steps, down to a shuffle."""
-    speed, reach = np.minimum(batch.uniform(rows, 0.55, 1.2), 1), batch.draw(rows, 0.2, 0.9)
-    at = speed * np.arange(batch.length, dtype=np.float32)
-    before = np.minimum(at.astype(int), batch.length - 2)
+def _replay(batch: Batch, rows: Array, at: Floats) -> None:
+    """Take each window's samples from the places `at`."""
+    before = np.clip(at.astype(int), 0, batch.length - 2)
     first, second = (np.take_along_axis(batch.windows[rows], before + i, axis=2) for i in (0, 1))
     batch.windows[rows] = first + (second - first) * (at - before)
+
+
+def slow_gait(batch: Batch, rows: Array) -> None:
+    """Fewer and shorter steps."""
+    speed, reach = np.minimum(batch.uniform(rows, 0.55, 1.2), 1), batch.draw(rows, 0.2, 0.9)
+    _replay(batch, rows, speed * np.arange(batch.length, dtype=np.float32))
     # Short steps lose the swing of the leg, and keep most of the jolt of the foot.
     response = reach ** (1 - 0.7 * batch.hz**2 / (batch.hz**2 + 9)) * speed
     response[..., 0] = 1
     batch.windows[rows] = physics.filtered(batch.windows[rows], response)
+
+
+def shuffle(batch: Batch, rows: Array) -> None:
+    """Uneven steps at any pace that hardly lift the body, and scuffs that shake the pocket."""
+    motion = batch.acc[rows] - batch.acc[rows].mean(axis=2, keepdims=True)
+    echo = fft.irfft((np.abs(fft.rfft(motion, 2 * batch.length)) ** 2).sum(axis=1))
+    shortest = batch.length // 4
+    stride = shortest + echo[:, shortest : batch.length // 2].argmax(axis=1)[:, None, None]
+    speed = batch.draw(rows, 0.5, 1.35)
+    at = np.cumsum(speed * np.exp(0.12 * batch.slow_noise(rows, 1)), axis=2)
+    beyond = np.maximum(at - (batch.length - 1), 0)  # there, the last stride is repeated
+    _replay(batch, rows, at - np.ceil(beyond / stride) * stride)
+
+    up, slow = batch.up(rows), 1 / (1 + (batch.hz / batch.draw(rows, 2.5, 5) / speed) ** 4)
+    slow[..., 0] = 0
+    swing = physics.filtered(batch.windows[rows], slow)
+    batch.windows[rows] -= swing * batch.uniform(rows, 0.2, 0.85)
+    bounce = physics.filtered((up * batch.acc[rows]).sum(axis=1, keepdims=True), slow)
+    batch.acc[rows] -= up * bounce * batch.uniform(rows, 0.3, 0.9)
+    batch.scale(rows, *[batch.draw(rows, 0.4, 1.1) * np.sqrt(speed)] * 2)
+
+    natural = batch.draw(rows, 4, 10)
+    ringing = physics.resonance(batch.hz, natural, batch.draw(rows, 0.12, 0.5))
+    push = (batch.direction(rows) * batch.acc[rows]).sum(axis=1, keepdims=True)
+    scuffs = physics.filtered(push, ringing * batch.hz / natural) * batch.draw(rows, 0.1, 0.6)
+    batch.acc[rows] += batch.level(up) * scuffs
+    batch.gyro[rows] += up * scuffs * batch.draw(rows, 0.1, 0.6)
