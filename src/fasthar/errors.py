@@ -17,5 +17,5 @@ def require(extra: str, *modules: str) -> None:
         if find_spec(module) is None:
             raise FastharError(
                 f"this needs {module}, from fasthar's '{extra}' extra: "
-                f"run pip install '.[{extra}]' in the fasthar folder"
+                f"run pip install '.[{extra}]' in the fasthar folder, or add [{extra}] to its wheel"
             )

@@ -157,5 +157,5 @@ def test_calibration_says_why_it_cannot_be_done():
     directions[:, 2] = np.abs(directions[:, 2])
     with pytest.raises(FastharError, match=r"along -z$"):
         kernels.calibration(kernels.epochs(*resting(directions, 0, 1)))
-    with pytest.raises(FastharError, match="its 0 still stretches"):
+    with pytest.raises(FastharError, match="never rests"):
         kernels.calibration(kernels.epochs([], np.empty((0, 3))))

@@ -30,6 +30,19 @@ def test_a_table_labels_its_intervals_and_nothing_else(labels):
     assert labels_of(MOTION, labels=labels) == labels_of([(MOTION, labels, "ann")]) == EXPECTED
 
 
+@pytest.mark.parametrize("spelling", ["{},0", "0:{:04.1f}"])
+def test_times_as_a_spreadsheet_or_the_screen_writes_them(tmp_path, spelling):
+    rows = [f"{spelling.format(a)};{spelling.format(b)};{label}\n" for a, b, label in ROWS]
+    (tmp_path / "labels.csv").write_text("".join(["start;end;label\n", *rows]))
+    assert labels_of(MOTION, labels=tmp_path / "labels.csv") == EXPECTED
+
+
+def test_labels_that_differ_only_in_case_get_a_note():
+    said = []
+    fasthar.load_windows(MOTION, labels=[(0, 10, "Rest"), (24, 34, "rest")], log=said.append)
+    assert any("'Rest' and 'rest' differ only in case" in line for line in said)
+
+
 def test_intervals_may_be_dates_and_may_overlap_with_one_label():
     recording = replace(fasthar.read(MOTION), started=datetime(2024, 5, 1, 9, tzinfo=UTC))
     rows = [(f"2024-05-01T11:00:{a:02}+02:00", f"2024-05-01T09:00:{b:02}Z", c) for a, b, c in ROWS]

@@ -116,6 +116,8 @@ def classify(
     is_one_file = output and output.suffix.lower() in by_ending and not is_folder
     if many and is_one_file and not summary:
         raise FastharError(f"{output}: many recordings need a folder, not the name of a file")
+    if output and not many and output != plot and output.suffix.lower() in (".png", ".svg", ".pdf"):
+        raise FastharError(f"{output}: -o writes a table; for a picture, use --plot {output}")
     if output and not many and (output.suffix.lower().startswith(".xls") or output == plot):
         raise FastharError(f"{output}: results are written as {', '.join(by_ending)}")
     if not many:

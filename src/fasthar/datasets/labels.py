@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -32,6 +33,9 @@ def _rows(labels: Any) -> list[Mapping[Any, Any]]:
         with path.open("rb") as file:
             separator = max(",;\t", key=file.readline().decode(errors="replace").count)
         labels = table(path, separator=separator, infer_schema_length=0)
+        if separator == ";":  # as spreadsheets write it where the decimal mark is a comma
+            times = (labels[name] for name in labels.columns if name.strip().lower() in COLUMNS[:2])
+            labels = labels.with_columns(cells.str.replace(",", ".") for cells in times)
     if hasattr(labels, "to_dicts"):  # polars
         return labels.to_dicts()
     if hasattr(labels, "to_dict"):  # pandas
@@ -71,6 +75,10 @@ def intervals(labels: Any) -> list[Interval]:
 
 
 def _seconds(cell: Any, recording: Recording, row: str) -> float:
+    if found := re.fullmatch(
+        r"(?:(\d+):)?(\d+):([0-5]\d\.\d)", _text(cell)
+    ):  # as `classify` prints
+        return 3600 * int(found[1] or 0) + 60 * int(found[2]) + float(found[3])
     try:
         if math.isfinite(float(cell)):
             return float(cell)

@@ -108,6 +108,8 @@ def _entries(source: Any, labels: Any) -> Iterable[Entry]:
         if rows:
             return [_tabled("the recording", source, rows)]
         if annotated or not isinstance(source, Iterable):
+            if hasattr(source, "windows"):
+                raise FastharError("takes recordings, not windows that are cut from them already")
             raise FastharError(f"a {type(source).__name__} has no labels: give a table as labels=")
         return _in_memory(source)
     path = Path(source).expanduser()

@@ -245,7 +245,10 @@ def evaluate_model(
         recipe = _with_class_names(recipe)
         labels = {label for trial in loaded[own.NAME] for _, label in trial.spans if label}
         if others := labels.difference(*recipe.data.classes.values()):
-            sources.note(f"left out, as the model has no such class: {', '.join(sorted(others))}")
+            lacked = f"no such class: {', '.join(sorted(others))}"
+            if others == labels:
+                raise FastharError(f"{path}: has {lacked}; it has {', '.join(recipe.classes)}")
+            sources.note(f"left out, as {path.stem} has {lacked}")
     experiment = Experiment(sources, names=names)
     examples = experiment.examples(recipe)
     known = seen(known_to(path), examples)

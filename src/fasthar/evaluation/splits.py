@@ -79,7 +79,10 @@ def _tests(examples: Examples, rows: Array, settings: Evaluation) -> Iterator[tu
     else:
         people = len(np.unique(who))
         if people < (settings.folds if settings.protocol == "kfold" else 2):
-            raise FastharError(f"evaluation.folds needs more people than the {people} in the data")
+            raise FastharError(
+                f"evaluation.folds needs more people than the {people} in the data: "
+                f"lower it, as with --set evaluation.folds={people}"
+            )
         by_fold = settings.protocol == "kfold"
         splitter = GroupKFold(settings.folds) if by_fold else LeaveOneGroupOut()
         for number, (_, test) in enumerate(splitter.split(rows, groups=who), 1):

@@ -57,7 +57,7 @@ def draw(recording: Recording, pipeline: Pipeline) -> Figure:
     oriented = kernels.orient(restore_gravity(window)[0])
     panels = {
         "before": ("as recorded", "x y z", window),
-        "after": ("after OIT", "vertical forward lateral", oriented),
+        "after": ("oriented", "vertical forward lateral", oriented),
     }
     for key, (title, names, values) in panels.items():
         for name, trace, colour in zip(names.split(), values[0], style.PALETTE[:3], strict=True):
@@ -65,7 +65,13 @@ def draw(recording: Recording, pipeline: Pipeline) -> Figure:
         axes[key].set_title(f"The liveliest window, {title}", loc="left", fontsize="medium")
         axes[key].legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
         style.tidy(axes[key], "m/s²", "seconds" * (key == "after"))
-    if pipeline.layout and (packed := _liveliest_window(recording, pipeline)) is not None:
+    if not pipeline.layout:
+        return drawing
+    if (packed := _liveliest_window(recording, pipeline)) is None:
+        needed = "\n".join(SENSORS[name] for name in pipeline.sensors)
+        axes["image"].text(0.5, 0.5, f"no image, which needs:\n{needed}", ha="center", va="center")
+        axes["image"].set_axis_off()
+    else:
         axes["image"].imshow(pipeline.inputs(packed)["image"][0].transpose(1, 2, 0))
         axes["image"].set(
             title=f"Layout {pipeline.layout}, as red, green and blue", xticks=[], yticks=[]

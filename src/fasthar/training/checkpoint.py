@@ -116,7 +116,7 @@ def _read(path: Path) -> _Saved | None:
 
 
 def unnumbered(folder: Path) -> list[Path]:
-    """The checkpoints from version 0.1.0, in the order of their fits: a finished one comes first."""
+    """The checkpoints from version 0.1.0, in the order of their fits: finished ones first."""
     found = {path: _read(path) for path in sorted(folder.glob("*.npz"), key=os.path.getmtime)}
     epochs = {path: len(one.history) for path, one in found.items() if one and not one.is_numbered}
     return sorted(epochs, key=lambda path: -epochs[path])

@@ -83,7 +83,8 @@ def standalone(content: bytes) -> bytes:
     metadata, pipeline = model.metadata, model.metadata.pipeline
     if metadata.minutes or pipeline.features or pipeline.layout or pipeline.gravity_cutoff:
         raise FastharError(
-            "only orienting and centring can be moved into the graph, and it needs more"
+            "only orienting and centring can be moved into the graph, and it needs features, "
+            "an image or a gravity filter too"
         )
     if not (pipeline.orient or pipeline.center):
         raise FastharError("it takes resampled windows as they are already")

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
+from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -111,6 +112,10 @@ class Subject:
         if not is_recipe(source):
             self.trials = sources.add(source)
             self._first |= own_changes(self.trials)
+            classes = self._first["data"]["classes"]
+            for a, b in combinations(classes, 2):
+                if a.casefold() == b.casefold():
+                    sources.note(f"{a!r} and {b!r} differ only in case, yet are two classes")
         elif recipe:
             raise FastharError(f"{source}: is not a folder or a recording, so it takes no recipe")
         else:

@@ -51,9 +51,11 @@ def _figures(report: Report) -> str:
 
 
 def _full(report: Report) -> str:
+    data = ", ".join("your recordings" if name == "own" else name for name in report["datasets"])
+    people = "1 person" if report["people"] == 1 else f"{report['people']} people"
     title = (
-        f"{report['name']} on {', '.join(report['datasets'])}: {report['protocol']}\n"
-        f"{report['windows']} windows of {report['people']} people; {report['parameters']} "
+        f"{report['name']} on {data}: {report['protocol']}\n"
+        f"{report['windows']} windows of {people}; {report['parameters']} "
         f"parameters, {report['file_bytes'] / 1000:.0f} kB, {report['latency'] * 1e6:.0f} us each\n"
     )
     groups = {"position": "positions", "fold": "folds"}
@@ -72,14 +74,17 @@ def _full(report: Report) -> str:
 
 
 def _side_by_side(results: Sequence[Report], comparison: Report | None) -> str:
-    keys = ("accuracy", "balanced_accuracy", "f1")
+    keys = ("accuracy", "balanced_accuracy", "f1", "windows")
     text = table(
         ["name", "protocol", *(f">{key.replace('_', ' ')}" for key in keys)],
         [[one["name"], one["protocol"], *(_headline(one, key) for key in keys)] for one in results],
     )
+    if len({frozenset(one["classes"]) for one in results}) > 1:
+        text += "These were scored on different classes, so their figures do not compare.\n"
     if comparison:
-        friedman = _number(comparison["friedman_p"])
-        text += f"\nFriedman's test over {comparison['people']} people: p = {friedman}\n"
+        p = comparison["friedman_p"]
+        friedman = "" if p is None else f" Friedman's test gives p = {_number(p)}"
+        text += f"\nOver {comparison['people']} people:{friedman}\n"
         lines = [
             (one["name"], f"{one['difference']:+.3f}", _number(one["p"]))
             for one in comparison["against_control"]

@@ -147,6 +147,8 @@ def train(
             rows = examples.labelled.nonzero()[0]
             sample = training.sample_inputs(examples, rows, CALIBRATION_SIZE)
             content = quantize.to_int8(content, sample)
+            if chosen.network["name"] != "compact":
+                log("note: int8 changes only convolutions, and only `compact` networks run in C")
         with replacing(path) as draft:
             draft.write_bytes(content)
     log(f"wrote {path} ({len(content) / 1000:.0f} kB)")

@@ -221,6 +221,10 @@ def calibration(epochs: Epochs, *, max_std: float = STILL) -> Calibration:
         for side, sign in (("+", 1), ("-", -1))
         if not (sign * values > SPHERE).any()
     ]
+    if not points.size:
+        raise FastharError(
+            "calibration needs the sensor at rest in many orientations, but it never rests for 10 s"
+        )
     if missing:
         raise FastharError(
             f"calibration needs the sensor at rest in many orientations, but none of its "
