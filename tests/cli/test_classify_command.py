@@ -70,6 +70,11 @@ def test_the_output_takes_its_format_from_its_name(cli, csv_file, tmp_path):
     assert json.loads((tmp_path / "r.json").read_text())["bouts"][0]["activity"] == "still"
 
 
+def test_a_pictures_name_is_not_given_to_a_table(cli, csv_file, tmp_path):
+    assert "use --plot" in cli("classify", csv_file, "-o", tmp_path / "walk.png").refusal()
+    assert not (tmp_path / "walk.png").exists()
+
+
 def test_the_input_is_never_overwritten(cli, csv_file, tmp_path):
     before = csv_file.read_bytes()
     (tmp_path / "link.csv").symlink_to(csv_file)

@@ -41,6 +41,19 @@ def test_recordings_in_memory_become_a_model(tmp_path, quick, capsys):
     assert (report["people"], report["accuracy"]) == (3, 1)
 
 
+def test_models_of_different_classes_are_said_not_to_compare(cli, tmp_path, quick, write_folder):
+    paths = [tmp_path / "two.onnx", tmp_path / "again.onnx"]
+    for path in paths:
+        fasthar.train(in_memory(), path, **quick)
+    folder = write_folder("others", seed=70)
+    (folder / "walking").mkdir()
+    simulate.write_csv(folder / "walking/1.csv", *motion("walking", 90))
+    assert "different classes" in cli("evaluate", paths[0], "default", "--dataset", folder).out
+    alike = cli("evaluate", *paths, "--dataset", folder).out
+    assert "again" in alike
+    assert "different classes" not in alike
+
+
 def test_the_commands_give_what_the_functions_do(cli, recipe_file, simulated_data, tmp_path):
     data, ours, theirs = str(simulated_data), tmp_path / "a.onnx", tmp_path / "b.onnx"
     assert fasthar.train(str(recipe_file), str(ours), data=data, epochs=1, seed=3).report is None
