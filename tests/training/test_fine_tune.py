@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import onnx
 import pytest
 import torch
 
@@ -12,6 +13,7 @@ from fasthar.evaluation.splits import for_release
 from fasthar.runtime.model import Model, load, locate
 from fasthar.training import fine_tune, quantize, recipe, train
 from fasthar.training.examples.gather import gather
+from fasthar.training.export import to_bytes
 from fasthar.training.standalone import standalone
 
 STORED = Path(__file__).parents[1] / "released/stored"
@@ -60,3 +62,21 @@ def test_a_recipe_can_ask_for_int8_that_the_compiled_engine_runs(recipe_file, si
     assert b"QLinearConv" in content
     assert Model(content).layout()
     assert quantize.to_int8(content, examples.inputs(rows[:4])) == content
+
+
+@pytest.mark.parametrize("bias", [0.5, -0.5])
+def test_a_channel_whose_weights_have_decayed_does_not_cost_the_compiled_engine(bias):
+    graph = onnx.load(locate("default-float"))
+    tensors = {tensor.name: tensor for tensor in graph.graph.initializer}
+    first = next(node for node in graph.graph.node if node.op_type == "Conv")
+    for name, value in zip(first.input[1:], (1e-15, bias), strict=True):
+        values = onnx.numpy_helper.to_array(tensors[name]).copy()
+        values[:2] = value
+        tensors[name].CopyFrom(onnx.numpy_helper.from_array(values, name))
+    content = to_bytes(graph, load("default-float").metadata)
+    pipeline = Model(content).metadata.pipeline
+    motion = np.hstack(simulate.motion(rate=50)[1:])
+    inputs = pipeline.inputs(kernels.windows(motion, pipeline.length, pipeline.hop))
+    rounded = Model(quantize.to_int8(content, inputs))
+    assert rounded.layout().network.is_int8
+    assert np.abs(rounded.run(inputs) - Model(content).run(inputs)).mean() < 0.01

@@ -6,9 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import onnx
+from onnx import numpy_helper
 from onnxruntime import quantization
 
 from ..arrays import Array
+from ..runtime.engines.compiled.compact import LARGEST_BIAS
 from ..runtime.model import Model
 from .examples import Examples
 from .export import to_bytes
@@ -59,4 +61,22 @@ def to_int8(content: bytes, sample: dict[str, Array]) -> bytes:
         finally:
             logging.disable(logging.NOTSET)
         metadata.provenance["int8"] = True
-        return to_bytes(onnx.load(target), metadata)
+        model = onnx.load(target)
+    _bound_biases(model.graph)
+    return to_bytes(model, metadata)
+
+
+def _bound_biases(graph: onnx.GraphProto) -> None:
+    """Where decay has left a channel next to no weights, their scale is tiny and its bias fills 32
+    bits. A coarser scale gives the same answers, and the compiled engine room for its sums."""
+    tensors = {tensor.name: tensor for tensor in graph.initializer}
+    for node in graph.node:
+        if node.op_type != "QLinearConv" or len(node.input) < 9:
+            continue
+        found = [tensors[node.input[i]] for i in (3, 4, 8)]
+        weights, scale, bias = map(numpy_helper.to_array, found)
+        factor = np.abs(bias.astype(np.int64)) // LARGEST_BIAS + 1
+        if factor.max() > 1:
+            coarser = np.rint(weights.T / factor).T, scale * factor, np.rint(bias / factor)
+            for tensor, old, new in zip(found, (weights, scale, bias), coarser, strict=True):
+                tensor.CopyFrom(numpy_helper.from_array(new.astype(old.dtype), tensor.name))
