@@ -53,5 +53,8 @@ VARIANTS = {
         "No simulated rides, hands, fidgeting, pedalling or gestures",
         _without("ride", "held", "restless", "pedalling", "gestures"),
     ),
-    "no-slow-gait": Variant("No slow gait, and no flapping pocket", _without("slow_gait", "flap")),
+    "no-slow-gait": Variant(
+        "No slow gait, shuffle or flapping pocket", _without("slow_gait", "shuffle", "flap")
+    ),
+    "no-boundaries": Variant("No windows that hold a change of activity", _without("boundary")),
 }

@@ -72,7 +72,7 @@ def test_bouts_have_their_steps_and_cadence(timeline):
     still, walking, running = timeline.bouts
     assert timeline.steps.dtype == np.float64
     assert (np.diff(timeline.steps) > 0.3).all()
-    assert 15 - 0.6 < timeline.steps[0] < 15 + 2.5  # once a window is mostly of the walk
+    assert timeline.steps[0] == pytest.approx(15, abs=0.6)
     assert still.steps + walking.steps + running.steps == len(timeline.steps)
     assert (walking.cadence, running.cadence) == pytest.approx((114, 168), rel=0.06)
     assert timeline.windows[0].steps is timeline.windows[0].cadence is None
