@@ -43,7 +43,7 @@ class CompiledEngine(_engine.Engine):
         self._scoring: deque[Future[Floats] | Floats] = deque()
         layout, batches = self._compiled.layout, None
         self._is_int8 = layout.network.is_int8
-        self._depth = 4 * workers + 1  # batches that may be under way
+        self._depth = 6 * workers + 1  # batches that may be under way
         if pool or not self._is_int8:
             values = THREAD_BATCH_VALUES if self._is_int8 else BATCH_VALUES
             size = -(-values // (6 * layout.length))
@@ -66,7 +66,7 @@ class CompiledEngine(_engine.Engine):
     def _hand_over(self, raw: Floats, wait: bool) -> None:
         scoring = self._scoring
         unfinished = sum(not (isinstance(one, np.ndarray) or one.done()) for one in scoring)
-        if self._pool and not wait and unfinished < 2 * self._workers:
+        if self._pool and not wait and unfinished < 3 * self._workers:
             scoring.append(self._pool.submit(self._score, raw))
         elif len(raw):
             scoring.append(self._score(raw))
