@@ -92,6 +92,11 @@ def against_a_script(seconds):
     return partial(fasthar.classify, path), theirs
 
 
+@END_TO_END.add("`classify` of a minute's CSV file", "that script", ("pandas",))
+def a_minute_against_a_script(seconds):
+    return against_a_script(60)
+
+
 @END_TO_END.add("the int8 network, with orienting", "ONNX Runtime's int8 in batches, without")
 def network(seconds):
     raw, model = raw_windows(seconds), load()
