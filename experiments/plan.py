@@ -97,6 +97,11 @@ PAPERS = [
 ]
 DISTANCES = ("manhattan", "chebyshev", "minkowski", "seuclidean", "mahalanobis")
 OPTIMISERS = ("rmsprop", "sgd", "adagrad", "adadelta")
+# Keras's default for SGD, and torch's for the others. The paper's 0.001 is too low for all three.
+USUAL_RATES = {
+    f"{name} at {rate:g}": {"fit.optimizer": name, "fit.learning_rate": rate}
+    for name, rate in {"sgd": 0.01, "adagrad": 0.01, "adadelta": 1.0}.items()
+}
 VARIANTS = [
     *_rows(
         "MotionSense, 5 classes, by person",
@@ -106,6 +111,7 @@ VARIANTS = [
     *_rows(
         "UCI HAR, standard split",
         *(("convae-lstm-published", "", name, {"fit.optimizer": name}) for name in OPTIMISERS),
+        *(("convae-lstm-published", "", name, changes) for name, changes in USUAL_RATES.items()),
     ),
 ]
 AUTOENCODER = {
