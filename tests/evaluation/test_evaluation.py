@@ -8,7 +8,7 @@ import fasthar
 from fasthar import datasets
 from fasthar.evaluation import metrics, protocols, significance, splits
 from fasthar.training import fit, recipe
-from fasthar.training.examples.gather import gather
+from fasthar.training.examples.gather import Sources, gather
 from fasthar.training.examples.windows import cut
 
 
@@ -148,6 +148,39 @@ def test_a_grid_is_scored_on_validation_people(cli, recipe_file, simulated_data)
         one["protocol"] == "validation people" and "phones/a" not in one["by_person"]
         for one in results
     )
+
+
+@pytest.mark.parametrize(
+    "validation",
+    [
+        {"validation_share": 0.25},
+        {"validation_people": ["b"]},
+        {"validation_share": 0.25, "validation_within": True},
+    ],
+)
+def test_a_fit_that_stops_early_does_so_in_a_grid_too(recipe_file, simulated_data, validation):
+    changes = {"fit.epochs": 30, "fit.patience": 1, "evaluation": {"test_people": ["a"]}}
+    changes["evaluation"] |= validation
+    chosen = recipe.load(recipe_file, changes)
+    experiment = protocols.Experiment(Sources(simulated_data))
+    (fold,) = experiment.folds(chosen, on_validation=True)
+    _, train, watched, scored = fold.split
+    people = experiment.examples(chosen).person
+    assert not set(train) & set(watched)
+    assert not set(people[scored]) & set(people[np.append(train, watched)])
+    assert "a" not in people[np.concatenate(fold.split[1:])]
+    _, history = experiment.fit(fold)
+    assert "validation" in history[-1]
+    assert len(history) < 30
+
+
+def test_a_grid_keeps_its_last_training_person(recipe_file, simulated_data):
+    people = {"test_people": ["a", "b", "c"], "validation_share": 0.5}
+    chosen = recipe.load(recipe_file, {"fit.patience": 1, "evaluation": people})
+    experiment = protocols.Experiment(Sources(simulated_data))
+    (fold,) = experiment.folds(chosen, on_validation=True)
+    person = experiment.examples(chosen).person
+    assert [len(set(person[rows])) for rows in fold.split[1:]] == [1, 0, 1]
 
 
 def test_the_shipped_model_on_people_it_never_saw(cli, real):

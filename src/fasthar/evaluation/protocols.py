@@ -134,7 +134,7 @@ class Experiment:
         known = self.known_to_base(recipe)
         found = splits(examples, recipe.evaluation, known)
         if on_validation:
-            found = [for_validation(examples, split, recipe.evaluation) for split in found]
+            found = [for_validation(examples, split, recipe) for split in found]
         if recipe.evaluation.protocol != "windows":
             found = [split._replace(test=split.test[~known[split.test]]) for split in found]
         if not any(len(split.test) for split in found):

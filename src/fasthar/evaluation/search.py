@@ -47,9 +47,7 @@ def _validation_scores(
         plain = without_thresholds(recipe)
         if repr(plain) not in fitted:
             split = _alike(experiment, fold, recipe)
-            inner = Fold(
-                plain, for_validation(experiment.examples(recipe), split, recipe.evaluation)
-            )
+            inner = Fold(plain, for_validation(experiment.examples(recipe), split, recipe))
             model = Model(experiment.fit(inner).content)
             fitted[repr(plain)] = model, experiment.test(model, inner)
         found = report(*fitted[repr(plain)], {fold.split.name: recipe.decision})

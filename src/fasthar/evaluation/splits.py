@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..datasets import own
 from ..errors import FastharError
 from ..training.examples import Examples, Split
-from ..training.recipe import Evaluation
+from ..training.recipe import Evaluation, Recipe
 
 SEED = 0  # the split stays put while the training seed varies
 STRETCHES = "stretches"
@@ -35,18 +35,22 @@ def _drawn(groups: Array, share: float) -> Array:
     return np.isin(groups, names[: max(round(share * len(names)), 1) if share else 0])
 
 
+def _is_aside(examples: Examples, rows: Array, settings: Evaluation) -> Array:
+    if settings.validation_people:
+        return _named(examples, rows, settings.validation_people, "validation_people")
+    if not settings.validation_within:
+        return _drawn(examples.who[rows], settings.validation_share)
+    aside, who = np.zeros(len(rows), bool), examples.who[rows]
+    for theirs in (np.flatnonzero(who == person) for person in np.unique(who)):
+        if settings.validation_shuffled:
+            np.random.default_rng(SEED).shuffle(theirs)
+        aside[theirs[len(theirs) - int(settings.validation_share * len(theirs)) :]] = True
+    return aside
+
+
 def set_aside(examples: Examples, rows: Array, settings: Evaluation) -> tuple[Array, Array]:
     """Rows for training and for validation."""
-    if settings.validation_people:
-        aside = _named(examples, rows, settings.validation_people, "validation_people")
-    elif settings.validation_within:
-        aside, who = np.zeros(len(rows), bool), examples.who[rows]
-        for theirs in (np.flatnonzero(who == person) for person in np.unique(who)):
-            if settings.validation_shuffled:
-                np.random.default_rng(SEED).shuffle(theirs)
-            aside[theirs[len(theirs) - int(settings.validation_share * len(theirs)) :]] = True
-    else:
-        aside = _drawn(examples.who[rows], settings.validation_share)
+    aside = _is_aside(examples, rows, settings)
     if aside.all():
         raise FastharError("the split leaves nobody to train on: it needs more people")
     return rows[~aside], rows[aside]
@@ -137,14 +141,23 @@ def splits(examples: Examples, settings: Evaluation, known: Array | None = None)
     return found
 
 
-def for_validation(examples: Examples, split: Split, settings: Evaluation) -> Split:
-    """The split's validation people in the place of its test people, who are left alone. They do
-    not also choose the epoch, which would flatter them."""
+def for_validation(examples: Examples, split: Split, recipe: Recipe) -> Split:
+    """The split's validation people in the place of its test people, who are left alone.
+
+    They do not also choose the epoch, which would flatter them. A fit that stops early would then
+    run on to its limit, and be unlike the one that is tested. So it stops on other rows.
+    """
+    settings = recipe.evaluation
     share = settings.validation_share or 0.2
     by_person = replace(
         settings, validation_share=share, validation_within=False, validation_shuffled=False
     )
     rows, aside = set_aside(examples, np.union1d(split.train, split.validation), by_person)
+    if len(split.validation) and 0 < recipe.fit.patience < recipe.fit.epochs:
+        unnamed = replace(settings, validation_people=(), validation_share=share)
+        watched = _is_aside(examples, rows, unnamed)
+        if not watched.all():
+            return Split(split.name, rows[~watched], rows[watched], aside)
     return Split(split.name, rows, aside[:0], aside)
 
 
